@@ -17,7 +17,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     args = _parser().parse_args(words)
     try:
         if args.command == "lab":
-            return lab.run(args.dir, jupyter_options, copy_only=args.copy_only)
+            return lab.run(
+                args.dir, jupyter_options, copy_only=args.copy_only, solutions=not args.no_solutions
+            )
         if args.command == "sheets":
             return sheets.run(args.solutions, args.out, check=args.check, force=args.force)
         if args.command == "check":
@@ -37,7 +39,7 @@ def main(argv: Sequence[str] | None = None) -> int:
                 args.submissions, args.out, solutions=args.solutions, choices=choices, **limits
             )
         if args.command == "site":
-            return site.run(args.dir, args.repo)
+            return site.run(args.dir, args.repo, solutions=not args.no_solutions)
         return refresh.run(args.notebooks)
     except (ValueError, OSError) as error:
         print(f"lesson-lib {args.command}: {error}", file=sys.stderr)
@@ -60,6 +62,7 @@ def _parser() -> argparse.ArgumentParser:
         "dir", nargs="?", type=Path, metavar="DIR", help=f"default: {lab.DEFAULT_FOLDER}"
     )
     command.add_argument("--copy-only", action="store_true", help="do not start JupyterLab")
+    _add_no_solutions(command)
 
     command = commands.add_parser("sheets", help="make the student sheets from the masters")
     command.add_argument(
@@ -93,10 +96,19 @@ def _parser() -> argparse.ArgumentParser:
     command = commands.add_parser("site", help="build the course as a static book")
     command.add_argument("dir", type=Path, metavar="DIR")
     command.add_argument("--repo", metavar="URL", help="the public repository, for Binder buttons")
+    _add_no_solutions(command)
 
     command = commands.add_parser("refresh", help="run notebooks and store their outputs")
     command.add_argument("notebooks", nargs="+", type=Path, metavar="NOTEBOOK")
     return parser
+
+
+def _add_no_solutions(command: argparse.ArgumentParser) -> None:
+    command.add_argument(
+        "--no-solutions",
+        action="store_true",
+        help="leave out the worked solutions and the links to them",
+    )
 
 
 def _add_grade_arguments(command: argparse.ArgumentParser) -> None:

@@ -1,11 +1,12 @@
 """`lesson-lib lab`: a learner's own copy of the course, opened in JupyterLab."""
 
-import filecmp
 import os
 import subprocess
 import sys
 import sysconfig
 from pathlib import Path
+
+from lesson_lib.course.editions import SOLUTIONS, without_solutions
 
 DEFAULT_FOLDER = "my-course"
 START_PAGE = "notebooks/00_start_here.ipynb"
@@ -20,20 +21,32 @@ def course_root() -> Path:
     raise ValueError("this installation holds no notebooks; install lesson-lib again")
 
 
-def copy_course(source: Path, folder: Path) -> tuple[list[Path], list[Path]]:
+def copy_course(
+    source: Path, folder: Path, *, solutions: bool = True
+) -> tuple[list[Path], list[Path]]:
     """Add the files that `folder` lacks. Returns those added, and those kept although different."""
     added, different = [], []
     for original in sorted([*source.glob("notebooks/**/*"), *source.glob("exercises/**/*")]):
         name = original.relative_to(source)
         if original.is_dir() or any(part.startswith((".", "__")) for part in name.parts):
             continue
+        if name.is_relative_to(SOLUTIONS) and not solutions:
+            continue
         target = folder / name
         if not os.path.lexists(target):
-            _create(target, original.read_bytes())
+            _create(target, original.read_bytes() if solutions else without_solutions(original))
             added.append(name)
-        elif not (target.is_file() and filecmp.cmp(original, target, shallow=False)):
+        elif not _is_a_copy(target, original):
             different.append(name)
     return added, different
+
+
+def _is_a_copy(target: Path, original: Path) -> bool:
+    """In either edition, since an earlier run may have made the other."""
+    if not target.is_file():
+        return False
+    content = target.read_bytes()
+    return content == original.read_bytes() or content == without_solutions(original)
 
 
 def _create(target: Path, content: bytes) -> None:
@@ -56,7 +69,7 @@ def split_options(words: list[str]) -> tuple[list[str], list[str]]:
     previous = ""
     for word in words:
         if word.startswith("-"):
-            is_ours = word in ("--copy-only", "-h", "--help")
+            is_ours = word in ("--copy-only", "--no-solutions", "-h", "--help")
         else:
             is_ours = not (theirs[-1:] == [previous] and _takes_a_value(previous))
         if word != "--":
@@ -84,7 +97,7 @@ def jupyter_command(options: list[str]) -> list[str]:
     return command + options
 
 
-def run(folder: Path | None, options: list[str], *, copy_only: bool) -> int:
+def run(folder: Path | None, options: list[str], *, copy_only: bool, solutions: bool = True) -> int:
     source = course_root()
     if folder is None:
         in_own_copy = Path(START_PAGE).is_file() and not Path("pyproject.toml").exists()
@@ -94,8 +107,10 @@ def run(folder: Path | None, options: list[str], *, copy_only: bool) -> int:
     folder = folder.expanduser().resolve()
     if folder.exists() and not folder.is_dir():
         raise ValueError(f"DIR must be a folder, but {folder} is a file")
-    added, different = copy_course(source, folder)
+    added, different = copy_course(source, folder, solutions=solutions)
     print(f"Your course is in {folder} (files added: {len(added)}).")
+    if not solutions and (folder / SOLUTIONS).exists():
+        print(f"{SOLUTIONS} was already there, and was kept.")
     if different:
         print("These differ from the course's version and were kept as they are:")
         print(*(f"  {name.as_posix()}" for name in different), sep="\n")

@@ -30,8 +30,13 @@ def make_sheet(master: Any, name: str) -> Any:
     if not any(_has_points(cell.metadata.get("nbgrader", {})) for cell in sheet.cells):
         raise ValueError(f"{name} has no check cell and none to mark by hand, so is not a master")
     sheet.metadata.pop("widgets", None)
-    sheet.metadata["lesson_lib"] = {"format": SHEET_FORMAT, "sheet": name, "blank": _digest(sheet)}
+    stamp(sheet, name)
     return sheet
+
+
+def stamp(sheet: Any, name: str) -> None:
+    """Record which sheet this is, and how its cells read as it is handed out."""
+    sheet.metadata["lesson_lib"] = {"format": SHEET_FORMAT, "sheet": name, "blank": _digest(sheet)}
 
 
 def is_untouched(sheet: Any) -> bool:

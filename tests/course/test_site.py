@@ -79,7 +79,7 @@ def test_a_sheet_is_there_without_its_solutions(book, master):
     text = soup(book / f"exercises/{master.stem}.html").article.text
     assert "YOUR CODE HERE" in text
     assert "BEGIN SOLUTION" not in text
-    assert not list(book.rglob("solutions"))
+    assert not list(book.glob("**/solutions/*.*"))  # the masters
 
 
 def test_every_notebook_and_no_other_page_has_a_binder_button(book):

@@ -15,7 +15,7 @@ from lesson_lib.course.site.repository import read_repository
 _EXTRA = ("sphinx", "myst_nb", "sphinx_book_theme", "sphinx-mathjax-offline")
 
 
-def run(out: Path, repo: str | None) -> int:
+def run(out: Path, repo: str | None, *, solutions: bool = True) -> int:
     repository = None if repo is None else read_repository(repo)
     out = out.expanduser().resolve()
     folder.check(out)
@@ -27,7 +27,7 @@ def run(out: Path, repo: str | None) -> int:
     root = course_root()
     with tempfile.TemporaryDirectory(prefix="lesson-lib-site-") as temporary:
         work = Path(temporary).resolve()
-        pages.gather(root, work / "source", repository)
+        pages.gather(root, work / "source", repository, solutions=solutions)
         print("Building the book from the stored outputs...", flush=True)
         if warnings := _build(work, {"course_root": str(root), "course_repo": repo or ""}):
             print(warnings, file=sys.stderr)

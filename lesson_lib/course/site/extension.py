@@ -14,6 +14,7 @@ from docutils import nodes
 from sphinx import addnodes
 from sphinx.application import Sphinx
 
+from lesson_lib.course.editions import SOLUTIONS
 from lesson_lib.course.site.docstrings import to_rst
 from lesson_lib.course.site.repository import Repository, read_repository
 
@@ -25,6 +26,7 @@ def setup(app: Sphinx) -> None:
     app.connect("source-read", _respell_anchors)
     app.connect("doctree-read", _describe_pictures)
     app.connect("doctree-read", _link_to_repository)
+    app.connect("doctree-read", _keep_solutions_from_search)
     app.connect("autodoc-process-docstring", _convert_docstring)
     app.connect("autodoc-skip-member", _skip_fields)
     app.connect("html-page-context", _add_binder_button, priority=600)  # after the theme's buttons
@@ -95,6 +97,12 @@ def _is_in_repository(root: Path, name: str) -> bool:
     # A wheel holds only part of the repository, so the rest is taken on trust.
     can_tell = (root / "pyproject.toml").exists() or (root / top).exists()
     return (root / name).exists() or not can_tell
+
+
+def _keep_solutions_from_search(app: Sphinx, _doctree: nodes.document) -> None:
+    """An excerpt among the results would give an answer away."""
+    if app.env.docname.startswith(f"{SOLUTIONS}/"):
+        app.env.metadata[app.env.docname]["no-search"] = ""
 
 
 def _convert_docstring(*event: Any) -> None:

@@ -4,6 +4,7 @@ import ast
 import shutil
 from pathlib import Path
 
+from lesson_lib.course.editions import SOLUTIONS, without_solutions
 from lesson_lib.course.lab import START_PAGE
 from lesson_lib.course.notebook_files import read_notebook
 from lesson_lib.course.site.repository import Repository
@@ -28,17 +29,23 @@ _ON_BINDER = """Press **Binder** at the top of a chapter or sheet
 to run it in your browser, or install the course from [its repository]({url})."""
 
 
-def gather(root: Path, source: Path, repository: Repository | None) -> None:
+def gather(
+    root: Path, source: Path, repository: Repository | None, *, solutions: bool = True
+) -> None:
     """Fill `source`. It is laid out as the repository is, so relative links hold."""
     names = _copy(root, source, "notebooks/*", "exercises/*", "docs/*")
     _copy(LIBRARY.parent, source, _CREDITS, "lesson_lib/data/sets/LICENSE*")
     notebooks = [name for name in names if name.endswith(".ipynb") and name != START_PAGE]
-    for name in (START_PAGE, *notebooks):
+    worked = _copy(root, source, f"{SOLUTIONS}/worked/*.ipynb") if solutions else []
+    for name in (START_PAGE, *notebooks, *worked):
         read_notebook(root / name)  # names a damaged file, where Sphinx would crash
+        if not solutions:
+            (source / name).write_bytes(without_solutions(root / name))
     manuals = [name for name in names if name.endswith(".md") and name not in _FOR_READERS]
     contents = {
         "Chapters": [f"Start here <{START_PAGE}>", *_within("notebooks", notebooks)],
         "Exercise sheets": _within("exercises", notebooks),
+        **({"Worked solutions": worked} if worked else {}),
         "Reference": [*_FOR_READERS, _CREDITS, _write_api(source)],
         "For teachers and authors": manuals,
     }
