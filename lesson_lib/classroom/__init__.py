@@ -14,6 +14,7 @@ from lesson_lib.classroom.checks import (
 )
 from lesson_lib.classroom.derivations import Derivation, StepError, derive
 from lesson_lib.classroom.explorers import Explorer, choice, slider
+from lesson_lib.classroom.own_steps import check_derivation
 from lesson_lib.classroom.pictures import Picture
 from lesson_lib.classroom.scores import score
 from lesson_lib.classroom.tables import Table
@@ -31,6 +32,7 @@ __all__ = [
     "Table",
     "Upload",
     "agree",
+    "check_derivation",
     "check_expression",
     "check_function",
     "check_sealed",

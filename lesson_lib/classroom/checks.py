@@ -55,12 +55,12 @@ def check_function(
 
     >>> check_function(abs, [((-2,), 2), ((0,), 0)], hint="Mind the sign.")
     """
-    _answered(function)
+    answered(function)
     if not callable(function):
-        raise CheckFailed(f"The answer should be a function, but it is {_brief(function)}.")
+        raise CheckFailed(f"The answer should be a function, but it is {brief(function)}.")
     for arguments, expected in _some(cases):
         name = getattr(function, "__name__", "your function")
-        call = f"{name}({', '.join(map(_brief, arguments))})"
+        call = f"{name}({', '.join(map(brief, arguments))})"
         try:
             with contextlib.redirect_stderr(io.StringIO()), warnings.catch_warnings():
                 warnings.simplefilter("ignore")
@@ -80,7 +80,7 @@ def check_function(
             got = _floats(result)
             is_misshapen = got is None or (got.size == 1) != (np.size(expected) == 1)
             advice = _FORM_HINT if is_misshapen else hint
-            raise CheckFailed(f"{call} returned {_brief(result)}, which {fault}.", advice)
+            raise CheckFailed(f"{call} returned {brief(result)}, which {fault}.", advice)
 
 
 def check_values(
@@ -94,12 +94,12 @@ def check_values(
 
     Unlike `check_expression`, this can stand in a sheet without showing the formula.
     """
-    expression = _expression(answer, symbols)
+    expression = in_symbols(answer, symbols)
     for values, expected in _some(cases):
         point = dict(zip(symbols, values, strict=True))
         result = expression.subs(point).doit()
         if fault := _fault(result, expected, 1e-9):
-            where = f"At {describe(point)} your expression gives {_brief(result.evalf(6))}"
+            where = f"At {describe(point)} your expression gives {brief(result.evalf(6))}"
             raise CheckFailed(f"{where}, which {fault}.", hint)
 
 
@@ -121,7 +121,7 @@ def check_expression(
     >>> check_expression(sp.Min(x, 1), x, given=[x < 1], hint="Which is smaller?")
     """
     symbols = expected.free_symbols.union(whole, *(relation.free_symbols for relation in given))
-    difference = (_expression(answer, symbols) - expected).doit()
+    difference = (in_symbols(answer, symbols) - expected).doit()
     if difference == 0:
         return
     # Decimals that passed `check_values` must not fail here.
@@ -154,7 +154,7 @@ def check_that(
     `problem` says what is amiss. As a function of the answer, it can quote the computed values.
     An answer that fails in SymPy's types is tried again in Python's lists and numbers.
     """
-    _answered(answer)
+    answered(answer)
     with contextlib.suppress(Exception):
         if condition(answer):
             return
@@ -164,8 +164,8 @@ def check_that(
             return
         amiss = problem if isinstance(problem, str) else problem(plain)
     except Exception as error:
-        raise CheckFailed(f"{_brief(answer)} cannot be used: {error}", _FORM_HINT) from error
-    raise CheckFailed(f"{_brief(answer)} does not work: {amiss}.", hint)
+        raise CheckFailed(f"{brief(answer)} cannot be used: {error}", _FORM_HINT) from error
+    raise CheckFailed(f"{brief(answer)} does not work: {amiss}.", hint)
 
 
 def seal(value: Any, *, decimals: int = 0) -> str:
@@ -192,19 +192,19 @@ def check_sealed(
 
     >>> check_sealed("order", 12, seal(12), hint="Count again.")
     """
-    _answered(answer)
+    answered(answer)
     number = _floats(answer)
     if number is None or number.ndim or not np.isfinite(number):
-        raise CheckFailed(f"{name} should be one number, but it is {_brief(answer)}.", _FORM_HINT)
+        raise CheckFailed(f"{name} should be one number, but it is {brief(answer)}.", _FORM_HINT)
     if decimals == 0 and abs(number - number.round()) > 1e-9:
-        raise CheckFailed(f"{name} = {_brief(answer)} should be a whole number.", hint)
+        raise CheckFailed(f"{name} = {brief(answer)} should be a whole number.", hint)
     mark = seal(number, decimals=decimals)
     if mark != sealed:
         hints = {seal(wrong, decimals=decimals): text for wrong, text in (mistakes or {}).items()}
-        raise CheckFailed(f"{name} = {_brief(answer)} is not right.", hints.get(mark, hint))
+        raise CheckFailed(f"{name} = {brief(answer)} is not right.", hints.get(mark, hint))
 
 
-def _answered(answer: Any) -> None:
+def answered(answer: Any) -> None:
     if answer is ... or answer is None:
         raise CheckFailed("Not answered yet: write your answer in the cell above and run it.")
 
@@ -216,18 +216,22 @@ def _some(cases: Iterable[Any]) -> list[Any]:
     return listed
 
 
-def _expression(answer: Any, symbols: Iterable[sp.Symbol]) -> sp.Expr:
-    """The answer as an exact expression in the exercise's own symbols."""
-    _answered(answer)
+def in_symbols(
+    answer: Any, symbols: Iterable[sp.Symbol], *, bound: Iterable[sp.Symbol] = ()
+) -> sp.Expr:
+    """The answer as an exact expression in the exercise's own symbols, and its `bound` indices."""
+    answered(answer)
     try:
         expression = sp.sympify(answer, strict=True)
     except sp.SympifyError:
         expression = None
     if not isinstance(expression, sp.Expr):
-        raise CheckFailed(f"The answer should be a SymPy expression, but it is {_brief(answer)}.")
+        raise CheckFailed(f"The answer should be a SymPy expression, but it is {brief(answer)}.")
     # Matched by name, since a student's own Symbol("p") lacks our assumptions.
     known = {symbol.name: symbol for symbol in symbols}
-    swaps = {old: known.get(old.name, old) for old in expression.free_symbols}
+    ours = {symbol.name: symbol for symbol in bound} | known
+    swaps = {old: ours[old.name] for old in expression.atoms(sp.Symbol) if old.name in ours}
+    swaps = {old: new for old, new in swaps.items() if old != new}  # rebuilding would evaluate
     swaps |= {x: _exact(float(x)) for x in expression.atoms(sp.Float)}
     expression = expression.xreplace(swaps)
     for rewrite in (sp.expand, sp.simplify):  # another symbol may cancel
@@ -314,6 +318,6 @@ def _fault(result: Any, expected: Any, tolerance: float, positions: range | None
     return "is not a number" if np.isnan(got) else f"is too {'large' if got > wanted else 'small'}"
 
 
-def _brief(value: Any) -> str:
+def brief(value: Any) -> str:
     text = repr(value.tolist() if isinstance(value, np.ndarray | np.generic) else value)
     return text if len(text) <= 70 else text[:67] + "..."

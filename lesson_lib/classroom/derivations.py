@@ -94,7 +94,8 @@ class Derivation:
             with patiently():
                 yield
         except Fault as fault:
-            line = f'line {index + 1} ("{self.steps[index].reason}")'
+            reason = self.steps[index].reason
+            line = f"line {index + 1}" + f' ("{reason}")' * bool(reason)
             raise StepError(f"{self.title}: {line} is {fault}") from None
 
     def _describe(self, chain: Chain, status: str) -> str:

@@ -10,7 +10,7 @@ from scipy import integrate
 from sympy import Derivative, Integral, Limit, Piecewise, Sum, exp, log, oo, sin, sqrt
 
 from lesson_lib.classroom import Bracket, StepError, derive, factors, terms
-from lesson_lib.classroom._checker import steps
+from lesson_lib.classroom._checker import proving, steps
 
 x, y, b = sp.symbols("x y b", real=True)
 a, p, q, s, t, lam = sp.symbols("a p q s t lambda", positive=True)
@@ -146,6 +146,7 @@ def test_a_line_without_a_value_does_not_even_equal_itself(line):
         (g(n), n, {"where": {g(n): g(n - 1) + 1}}, "cycle"),
         (Derivative(p**2, p), 2 * p, {"where": {p: 1 - q}}, "where replaces p"),
         (1, 2, {"where": {1: 2}}, "where cannot define"),
+        (sp.Symbol("pi"), 3, {"where": {sp.Symbol("pi"): 3}}, "gives pi a new value"),
         (Derivative(y, x), 0, {"given": [sp.Eq(y, x**2)]}, "ties the variable"),
         (sp.Symbol("x^2") - x**2, 0, {}, "a symbol and a power"),
         (y * sp.Symbol("x+1"), 0, {}, "prints like a formula"),
@@ -209,11 +210,21 @@ def test_the_banner_names_the_points_that_were_left_out(first, second, options, 
         (sp.Abs(F(x), evaluate=False), F(x), "$F$ is smooth and positive"),
         (Limit(sp.floor(exp(x) / 1000 - t), t, 0), sp.floor(exp(x) / 1000), r"$\left\lfloor"),
         (sp.binomial(j * k + 1000, j * k + 1000), 1, r"$j k + 1000 \ge 0$"),
+        (Limit(sin(sp.pi * n, evaluate=False), n, oo), 0, "$n$ runs over whole numbers"),
         (Integral(2 * x, x), x**2, "each indefinite integral has the constant"),
     ],
 )
 def test_the_banner_says_what_sympy_took_for_granted(first, second, proviso):
     assert f"provided that {proviso}" in banner(first, "=", second)
+
+
+def test_a_parabola_is_proved_positive_only_if_it_has_no_real_root():
+    rng = random.Random(0)
+    for _ in range(40):
+        top, middle, last = rng.choice([-2, -1, 1, 2]), rng.randint(-4, 4), rng.randint(-4, 4)
+        parabola, discriminant = top * x**2 + middle * x + last, middle**2 - 4 * top * last
+        for relation, expected in [("<", discriminant < 0), ("<=", discriminant <= 0)]:
+            assert proving.follows(sp.S.Zero, relation, parabola, []) == (top > 0 and expected)
 
 
 def test_a_wrapper_that_has_no_number_does_not_hide_a_pole():

@@ -32,6 +32,8 @@ def resolved(where: Where) -> Where:
     for short in where:
         if not short.free_symbols or not all(x.is_Symbol for x in parameters(short)):
             raise ValueError(f"where cannot define {short}; use a symbol, or a function as in f(x)")
+        if typeset(short) in (r"\pi", "e") and where[short].is_number:
+            raise ValueError(f"where gives {short} a new value; rename it")
     if len({_head(short) for short in where}) < len(where):
         raise ValueError("where defines one function twice")
     uses = {

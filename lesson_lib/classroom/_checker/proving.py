@@ -139,14 +139,15 @@ def _sign(expression: sp.Expr, depth: int = 3) -> str:
     if all(signs):
         weak = any("0" in sign for sign in signs)
         return "0" * weak + "+-"[sum("-" in sign for sign in signs) % 2]
-    return _sign_by_slope(expression, depth)
+    return _sign_by_slope(expression, depth) or _sign_by_vertex(expression, depth)
 
 
 def _factor_sign(factor: sp.Expr, depth: int) -> str:
     if factor.is_Pow and factor.exp.is_Integer:
         sign = _factor_sign(factor.base, depth)
         return sign if factor.exp % 2 else sign.replace("-", "+")
-    return _plain_sign(sp.expand(factor)) or _sign_by_slope(factor, depth)
+    plain = _plain_sign(sp.expand(factor))
+    return plain or _sign_by_slope(factor, depth) or _sign_by_vertex(factor, depth)
 
 
 def _plain_sign(expression: sp.Expr) -> str:
@@ -179,6 +180,18 @@ def _sign_by_slope(expression: sp.Expr, depth: int) -> str:
             found.add("0" * (not strict) + way if trend and len(way) == 1 else "")
         if len(found) == 1 and (sign := found.pop()):
             return sign
+    return ""
+
+
+def _sign_by_vertex(expression: sp.Expr, depth: int) -> str:
+    """A parabola that opens upwards is nowhere below its vertex."""
+    for x in sorted((x for x in expression.free_symbols if depth and x.is_real), key=str):
+        if expression.is_polynomial(x) and sp.degree(expression, x) == 2:
+            a, b, c = sp.Poly(expression, x).all_coeffs()
+            if (opening := _plain_sign(a)) in ("+", "-") and b.is_real:
+                vertex = _sign(c - b**2 / (4 * a), depth - 1)
+                if vertex in ("0", opening, f"0{opening}"):
+                    return opening if vertex == opening else f"0{opening}"
     return ""
 
 

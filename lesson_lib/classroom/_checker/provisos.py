@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
+from sympy.functions.elementary.trigonometric import TrigonometricFunction
 
 from lesson_lib.classroom._checker.calculus import NO_CORNER
 from lesson_lib.classroom._checker.numbers import JUMPS, PROCESSES, edges
@@ -31,6 +32,8 @@ def taken_for_granted(line: sp.Expr, never_zero: Callable[[sp.Expr], bool]) -> I
         for node in limit.atoms(sp.floor, sp.ceiling, sp.frac, sp.Mod):
             if node.has(x) and node.free_symbols != {x}:
                 yield f"${typeset(node)}$ does not jump at the limit"
+        if x.is_integer and any(_oscillates(node) for node in limit.atoms(sp.Expr) if node.has(x)):
+            yield f"${typeset(x)}$ runs over whole numbers"
     for binomial in line.atoms(sp.binomial):
         # SymPy makes C(m, m) both 1 and 0 when m is negative.
         if binomial.free_symbols and not any(x.is_nonnegative for x in binomial.args):
@@ -39,6 +42,13 @@ def taken_for_granted(line: sp.Expr, never_zero: Callable[[sp.Expr], bool]) -> I
         for factor in _generic_factors(process):
             if factor.free_symbols <= line.free_symbols and not never_zero(factor):
                 yield rf"${typeset(factor)} \ne 0$"
+
+
+def _oscillates(node: sp.Expr) -> bool:
+    """Whether its limit along whole numbers may differ from that along real ones."""
+    return isinstance(node, (TrigonometricFunction, *JUMPS)) or bool(
+        node.is_Pow and node.base.is_negative
+    )
 
 
 def _generic_factors(process: sp.Expr) -> Iterator[sp.Expr]:
