@@ -9,7 +9,7 @@ from typing import Any
 import ipywidgets as widgets
 from matplotlib.figure import Figure
 
-from lesson_lib.classroom.style import WIDTH, course_style, image_bundle, plain, to_png
+from lesson_lib.classroom.style import WIDTH, course_style, image_bundle, plain, to_png, widget_view
 
 
 def slider(label: str, low: float, high: float, value: float, step: float = 1) -> Any:
@@ -118,6 +118,8 @@ class Explorer(widgets.VBox):  # type: ignore[misc]
     def __repr__(self) -> str:
         return f"Explorer: {self.description}\n{self._settings()}\n{self.caption}"
 
-    def _repr_mimebundle_(self, **options: Any) -> tuple[dict[str, Any], dict[str, Any]]:
+    _ipython_display_ = None  # that of ipywidgets 7 would show the widget without its still
+
+    def _repr_mimebundle_(self, **_options: Any) -> tuple[dict[str, Any], dict[str, Any]]:
         data, metadata = image_bundle(self._still(), repr(self))
-        return {**super()._repr_mimebundle_(**options), **data}, metadata
+        return {**widget_view(self), **data}, metadata

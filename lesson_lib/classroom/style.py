@@ -1,5 +1,6 @@
 """The one look of every figure: the Okabe–Ito colours, in type large enough to project."""
 
+import base64
 from collections.abc import Mapping
 from contextlib import AbstractContextManager
 from io import BytesIO
@@ -50,8 +51,14 @@ def to_png(figure: Figure, **options: Any) -> bytes:
 
 def image_bundle(png: bytes, description: str) -> tuple[dict[str, Any], dict[str, Any]]:
     """Notebook output for a picture. nbval skips the pixels and compares the description."""
-    data = {"image/png": png, "text/plain": description}
+    data = {"image/png": base64.b64encode(png).decode(), "text/plain": description}
     return data, {"image/png": {"width": WIDTH, "alt": description}}
+
+
+def widget_view(widget: Any) -> dict[str, Any]:
+    """Notebook output for a live widget. ipywidgets 7, which Colab has, will not give it."""
+    view = {"version_major": 2, "version_minor": 0, "model_id": widget.model_id}
+    return {"application/vnd.jupyter.widget-view+json": view}
 
 
 def plain(text: str) -> str:

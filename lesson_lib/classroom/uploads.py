@@ -16,11 +16,10 @@ import ipywidgets as widgets
 from IPython.display import publish_display_data
 
 from lesson_lib.classroom.pictures import Picture
-from lesson_lib.classroom.style import WIDTH, course_style, image_bundle, to_png
+from lesson_lib.classroom.style import WIDTH, course_style, image_bundle, to_png, widget_view
 from lesson_lib.classroom.tables import Table
 
 FOLDER = Path("uploads")  # under the kernel's working folder, which is the notebook's
-_VIEW = "application/vnd.jupyter.widget-view+json"
 _SCROLL = "max-height:55vh;overflow:auto"  # a long plan still fits on a slide
 # What the reader chose in place of a cell's path or options, so that running it again keeps both.
 _chosen: dict[tuple[Path, str, str | None], str] = {}
@@ -67,9 +66,13 @@ class Upload(widgets.VBox):  # type: ignore[misc]
         self.options.observe(self._update, names="value")
 
     def _receive(self, _change: object) -> None:
-        if not self.button.value:
+        files = self.button.value
+        if not files:
             return
-        file, self.button.value = self.button.value[0], ()
+        self.button.set_trait("value", type(files)())  # so that the same file can come again
+        if isinstance(files, dict):  # ipywidgets 7
+            files = [{"name": name, **file} for name, file in files.items()]
+        file = files[0]
         try:
             kept = _keep(file["name"], bytes(file["content"])).as_posix()
         except OSError as error:
@@ -130,12 +133,12 @@ class Upload(widgets.VBox):  # type: ignore[misc]
         """The live widget, and what stands for it without a kernel."""
         note = f"From {self._heading()}. Run this cell to upload a file and download its plan."
         words = self._html([note, *(item for item in self.shown if not isinstance(item, Picture))])
-        publish_display_data({_VIEW: _view(self), "text/html": words, "text/plain": repr(self)})
+        publish_display_data({**widget_view(self), "text/html": words, "text/plain": repr(self)})
         # nbval compares HTML, so a stored picture needs an output of its own. While the kernel
         # runs, an empty widget takes its place.
         for picture in (item for item in self.shown if isinstance(item, Picture)):
             data, metadata = image_bundle(_png(picture), repr(picture))
-            publish_display_data({_VIEW: _view(widgets.Box()), **data}, metadata)
+            publish_display_data({**widget_view(widgets.Box()), **data}, metadata)
 
 
 class _Progress(io.TextIOBase):
@@ -210,7 +213,3 @@ def _png(picture: Picture) -> bytes:
 
 def _address(kind: str, content: bytes) -> str:
     return f"data:{kind};base64,{base64.b64encode(content).decode()}"
-
-
-def _view(widget: Any) -> Any:
-    return widget._repr_mimebundle_()[_VIEW]

@@ -222,7 +222,8 @@ def _expected_costs(pmf: Floats, shortage: float, overage: float) -> Floats:
 def explore_newsvendor() -> Explorer:
     def draw(ax: Axes, ingredient: str, shortage: float) -> str:
         counts, fits = _restaurant(_EVERY_DAY)[ingredient], _fits(ingredient, _EVERY_DAY)
-        costs = _expected_costs(np.bincount(counts, minlength=120) / counts.size, shortage, 1)
+        days = np.bincount(counts.astype(np.intp), minlength=120)
+        costs = _expected_costs(days / counts.size, shortage, 1)
         orders = {name: fits[name].quantile(shortage / (shortage + 1)) for name in _MODELS[:2]}
         shown = np.flatnonzero(costs <= 1.9 * max(costs[order] for order in orders.values()))
         ax.plot(shown, costs[shown], ".-", color=GREY, label="cost on the real days")

@@ -65,7 +65,7 @@ def read_counts(
                 f"{table.source}: frequency={quoted(frequency)} adds up to {size:,} observations, "
                 f"and must give 1 to {MAX_OBSERVATIONS:,}"
             )
-        return np.repeat(values, often)
+        return np.repeat(values, often.astype(np.intp))
     if row is None and (doubt := _shapes.doubt(table, column, values.tolist())):
         warnings.warn(
             f"{table.source}: each row of column {column!r} was read as one count, but {doubt}.",

@@ -143,7 +143,7 @@ class Department:
             arrivals[i, real[i]] = np.interp(
                 rng.uniform(0, expected[i, -1], size), expected[i], clock
             )
-            rate = np.repeat(rng.choice(row, days), counts[i])
+            rate = np.repeat(rng.choice(row, days), counts[i].astype(np.intp))
             treatments[i, real[i]] = rng.lognormal(-(self.sigma**2) / 2, self.sigma, size) / rate
         return _Patients(np.sort(arrivals), treatments)
 

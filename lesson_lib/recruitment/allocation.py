@@ -133,5 +133,5 @@ def _promising_changes(effects: Floats) -> Iterator[Integers]:
 
 
 def _change(moves: list[list[int]], sites: int) -> Integers:
-    givers, takers = np.transpose(moves)
+    givers, takers = np.array(moves, dtype=np.intp).T
     return np.bincount(takers, minlength=sites) - np.bincount(givers, minlength=sites)

@@ -74,7 +74,7 @@ class _Plans:
         times = np.exp(np.arange(math.log(earliest(rates, total)), math.log(end), log_step(total)))
         self.total, self.weights, self.work = total, weights_for(times, total), 0
         self.most = np.minimum(most * sizes, total)
-        self.group = np.repeat(np.arange(distinct.size), self.most)
+        self.group = np.repeat(np.arange(distinct.size), self.most.astype(np.intp))
         self.place = np.concatenate([np.arange(packs) for packs in self.most])
         blocks = []
         for rate, size, packs in zip(distinct, sizes, self.most, strict=True):

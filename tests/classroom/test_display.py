@@ -22,7 +22,7 @@ def explorer():
 def test_one_output_serves_live_and_stored_notebooks(explorer):
     data, metadata = explorer._repr_mimebundle_()
     assert set(data) == {"application/vnd.jupyter.widget-view+json", "image/png", "text/plain"}
-    assert data["image/png"].startswith(b"\x89PNG")
+    assert data["image/png"].startswith("iVBORw0KGgo")  # PNG, in base64
     assert data["text/plain"] == "Explorer: A line.\nslope: 2; name: Line\nLine rises by 2."
     assert metadata["image/png"]["width"] == 760
 
@@ -33,7 +33,7 @@ def test_an_impossible_case_shows_a_sentence_and_recovers(explorer):
     explorer.controls["slope"].value = 0
     assert "No picture for these settings: a flat line never arrives." in caption.value
     assert image.layout.visibility == "hidden"
-    assert explorer._repr_mimebundle_()[0]["image/png"].startswith(b"\x89PNG")
+    assert explorer._repr_mimebundle_()[0]["image/png"].startswith("iVBORw0KGgo")  # PNG, in base64
     explorer.controls["slope"].value = 5
     assert image.layout.visibility == "visible"
     assert bytes(image.value) != first

@@ -97,7 +97,7 @@ def test_the_stored_output_has_no_picture_in_the_text_that_nbval_compares(monkey
     assert "base64" not in words["text/html"]
     assert "Total &lt;3&gt;." in words["text/html"]
     assert words["text/plain"].startswith("Upload: example.csv\nFigure: Empty.")
-    assert still["image/png"].startswith(b"\x89PNG")
+    assert still["image/png"].startswith("iVBORw0KGgo")  # PNG, in base64
 
 
 def test_a_saved_plan_keeps_accents_and_numbers_and_holds_no_formula():
