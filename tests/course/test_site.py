@@ -113,6 +113,12 @@ def test_the_reference_holds_every_public_function_and_class(book, package):
     assert public <= {term["id"] for term in soup(book / f"api/{package}.html").select("dt[id]")}
 
 
+def test_the_reference_leads_with_the_names_to_start_with(book):
+    first = [f"lesson_lib.data.{n}" for n in ("read_table", "restaurant_demand", "coal_disasters")]
+    assert [term["id"] for term in soup(book / "api/data.html").select("dt[id]")][:3] == first
+    assert all(soup(book / "api/index.html").find(href=f"data.html#{name}") for name in first)
+
+
 def test_every_link_within_the_book_leads_somewhere(book):
     for page in [book / "index.html", *book.glob("[!_]*/*.html")]:
         for tag in soup(page).select("[href], [src]"):

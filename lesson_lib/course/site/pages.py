@@ -1,6 +1,9 @@
 """The book's sources: the course's files as they are, a front page and the API pages."""
 
 import ast
+import importlib
+import inspect
+import re
 import shutil
 from pathlib import Path
 
@@ -79,16 +82,37 @@ def _write_api(source: Path) -> str:
     (source / "api").mkdir()
     for package in packages:
         module = f"lesson_lib.{package.name}"
-        text = _automodule(module, module, "=")
+        text = _package_page(module, _first_names(package))
         for part in ("proofs", "figures"):
             if (package / f"{part}.py").exists():
                 text += _automodule(part.capitalize(), f"{module}.{part}", "-")
         (source / f"api/{package.name}.rst").write_text(text, encoding="utf-8")
-    rows = [f"| [`{p.name}`]({p.name}.rst) | {_summary(p)} |" for p in packages]
-    lines = ["# API reference\n", _docstring(LIBRARY), "", "| Package | Holds |", "|:-|:-|", *rows]
+    lines = ["# API reference\n", _docstring(LIBRARY), "", "| Package | Holds | Start with |"]
+    lines += ["|:-|:-|:-|", *map(_row, packages)]
     lines += ["", _toctree([package.name for package in packages], ":hidden:")]
     (source / "api/index.md").write_text("\n".join(lines), encoding="utf-8")
     return "api/index.md"
+
+
+def _row(package: Path) -> str:
+    links = [f"{{py:obj}}`~lesson_lib.{package.name}.{name}`" for name in _first_names(package)]
+    return f"| [`{package.name}`]({package.name}.rst) | {_summary(package)} | {', '.join(links)} |"
+
+
+def _package_page(module: str, first: list[str]) -> str:
+    """The package's docstring, the names that it says to start with, and then the others."""
+    package = importlib.import_module(module)
+    text = f"{_automodule(module, module, '=').rstrip()}\n   :no-members:\n\n"
+    for name in dict.fromkeys([*first, *package.__all__]):
+        value = getattr(package, name)
+        kind = "class" if inspect.isclass(value) else "function" if callable(value) else "data"
+        text += f".. auto{kind}:: {name}\n\n"
+    return text
+
+
+def _first_names(package: Path) -> list[str]:
+    listed = _docstring(package).partition("Start with:")[2].strip().partition("\n\n")[0]
+    return re.findall(r"^- `(\w+)`", listed, flags=re.M)
 
 
 def _automodule(title: str, module: str, rule: str) -> str:
