@@ -1,4 +1,14 @@
-"""What every chapter shares: derivations, pictures, explorers, tables and exercise checks."""
+"""What every chapter shares: derivations, pictures, explorers, tables and exercise checks.
+
+Start with:
+
+- `derive`: a chain of algebra, each step of which the machine checks
+- `agree`: a numerical check that two methods give the same answer
+- `Table`: rounded results, which can be saved as a CSV file
+- `Picture`: a figure in the course's style, with a caption
+- `Explorer`: a figure that is redrawn when a `slider` or a `choice` changes
+- `score`: the points that a worked exercise sheet has earned
+"""
 
 from lesson_lib.classroom._normal import Phi, phi
 from lesson_lib.classroom._typeset import Bracket, factors, terms

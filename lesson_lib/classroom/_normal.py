@@ -1,5 +1,7 @@
 """The standard normal density and cdf, as SymPy functions for derivations."""
 
+from __future__ import annotations
+
 import sympy as sp
 
 

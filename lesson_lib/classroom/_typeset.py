@@ -1,5 +1,7 @@
 """LaTeX for derivations: SymPy's own, adjusted to read as a person would write it."""
 
+from __future__ import annotations
+
 import sympy as sp
 from sympy.printing.latex import LatexPrinter
 from sympy.printing.precedence import PRECEDENCE

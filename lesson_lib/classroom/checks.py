@@ -4,6 +4,8 @@ A check raises CheckFailed, naming the input that failed and giving a hint but n
 Otherwise it returns None and writes nothing to stderr, which is what nbgrader counts as a pass.
 """
 
+from __future__ import annotations
+
 import contextlib
 import copy
 import hashlib

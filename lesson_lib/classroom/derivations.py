@@ -1,5 +1,7 @@
 """Chains of steps that the machine checks and the notebook typesets."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field

@@ -1,5 +1,7 @@
 """Explorers: controls above a picture that redraws as they move."""
 
+from __future__ import annotations
+
 import html
 import textwrap
 from collections.abc import Callable, Iterable

@@ -1,5 +1,7 @@
 """Still figures, each with a description in words."""
 
+from __future__ import annotations
+
 import html
 from contextlib import ExitStack
 from typing import Self

@@ -1,5 +1,7 @@
 """A sheet's score, from inside a notebook."""
 
+from __future__ import annotations
+
 import os
 import subprocess
 import sys

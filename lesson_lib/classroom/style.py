@@ -1,5 +1,7 @@
 """The one look of every figure: the Okabe–Ito colours, in type large enough to project."""
 
+from __future__ import annotations
+
 import base64
 from collections.abc import Mapping
 from contextlib import AbstractContextManager

@@ -1,5 +1,7 @@
 """Small tables of results, rounded so that nbval sees the same text on every machine."""
 
+from __future__ import annotations
+
 import csv
 import html
 import io

@@ -1,5 +1,7 @@
 """From a reader's own file to a plan that they can download."""
 
+from __future__ import annotations
+
 import ast
 import base64
 import html

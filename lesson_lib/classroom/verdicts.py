@@ -1,5 +1,7 @@
 """Numerical checks, labelled as what they are."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 
 import numpy as np

@@ -1,5 +1,7 @@
 """The real data that the chapters use. Sources and licences are in sets/README.md."""
 
+from __future__ import annotations
+
 from datetime import date
 from functools import cache
 from pathlib import Path

@@ -1,5 +1,7 @@
 """One reader for learners' files and DataFrames. docs/data-files.md lists what it accepts."""
 
+from __future__ import annotations
+
 import datetime
 import math
 import os
