@@ -19,7 +19,10 @@ ROOT = Path(__file__).parents[1]
 NOTEBOOKS = sorted((ROOT / "notebooks").glob("[0-9]*.ipynb"))
 CHAPTERS = NOTEBOOKS[1:]  # the first is the start page
 GLOSSARY = ROOT / "notebooks/glossary.ipynb"
-MASTERS = sorted((ROOT / "exercises/solutions").glob("*.ipynb"))
+ALL_MASTERS = sorted((ROOT / "exercises/solutions").glob("*.ipynb"))
+WARM_UPS = [path for path in ALL_MASTERS if path.stem.endswith("_warm_up")]
+MASTERS = [path for path in ALL_MASTERS if path not in WARM_UPS]  # of the chapters' main sheets
+WORKED = sorted((ROOT / "exercises/solutions/worked").glob("*.ipynb"))
 
 
 def put_scripts_on_path():

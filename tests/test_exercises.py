@@ -7,13 +7,25 @@ visible checks alone must catch them. Right answers in other forms live beside t
 import re
 import runpy
 from functools import cache
+from urllib.parse import unquote
 
 import numpy as np
 import pytest
 import sympy as sp
 
 from lesson_lib.classroom import CheckFailed
-from tests.chapters import CHAPTERS, MASTERS, ROOT, read, stem
+from tests.chapters import (
+    ALL_MASTERS,
+    CHAPTERS,
+    MASTERS,
+    ROOT,
+    WARM_UPS,
+    WORKED,
+    markdown,
+    read,
+    sections,
+    stem,
+)
 
 MISTAKES = {
     name: source
@@ -36,7 +48,7 @@ def by_grade_id(path):
 
 EXERCISES = [
     pytest.param(master, grade_id.removesuffix("-answer"), id=grade_id.removesuffix("-answer"))
-    for master in MASTERS
+    for master in ALL_MASTERS
     for grade_id in by_grade_id(master)
     if grade_id.endswith("-answer")
 ]
@@ -57,6 +69,47 @@ def attempt(path, name, answer=None):
 
 def sheet_of(master):
     return ROOT / "exercises" / master.name
+
+
+@cache
+def worked_solutions(master):
+    """The text under each heading of a master's page of worked solutions."""
+    page = sections(master.parent / "worked" / master.name)
+    return {title: markdown(cells) for title, cells in page.items() if title}
+
+
+def place_of(master, name):
+    """An exercise's title, without its points, and its cells."""
+    check = by_grade_id(master)[f"{name}-check"]
+    (found,) = (item for item in sections(master).items() if check in item[1])
+    return found[0].rpartition(" (")[0], found[1]
+
+
+@every_exercise
+def test_the_worked_solution_is_folded_prose_whose_code_earns_the_points(master, name, capsys):
+    text = worked_solutions(master)[place_of(master, name)[0]]
+    prose, code = re.fullmatch(
+        r"## .*?\n\n<details><summary>.*?</summary>(.*)```python\n(.*)```\s*</details>", text, re.S
+    ).groups()
+    assert re.search(r"\$.+\$", prose)
+    names = {}
+    for grade_id, cell in by_grade_id(sheet_of(master)).items():
+        if grade_id.endswith("-setup") or grade_id == f"{name}-answer":
+            exec(cell.source, names)
+    exec(code, names)
+    exec(by_grade_id(master)[f"{name}-check"].source, names)
+    assert capsys.readouterr().out.endswith("✓ All checks in this cell pass.\n")
+
+
+@every_exercise
+def test_help_comes_in_folded_steps_after_a_folded_check(master, name):
+    title, (*_, check, help_cell) = place_of(master, name)
+    assert check.metadata.jupyter.source_hidden
+    assert check.source.startswith("# Check")
+    assert help_cell.source.count("<details><summary>Hint ") in (2, 3)
+    assert f"](../../notebooks/{master.name[:2]}_" in help_cell.source.partition("<details>")[0]
+    link = f"/solutions/worked/{master.name}#{title.replace(' ', '-')})"
+    assert unquote(help_cell.source).endswith(link)
 
 
 @every_exercise
@@ -81,7 +134,7 @@ def test_typical_mistake_fails_with_a_hint(master, name):
 
 
 def master_of(name):
-    return next(master for master in MASTERS if master.name[:2] == name[2:4])
+    return next(master for master in ALL_MASTERS if f"{name}-check" in by_grade_id(master))
 
 
 @pytest.mark.parametrize(("name", "source"), OTHER_FORMS)
@@ -146,6 +199,20 @@ def test_a_decision_may_be_a_sympy_number(master, name):
     assert passes_in_form(master, name, "check_sealed", lambda x: sp.Float(float(x))) == [True] * 2
 
 
+@exercises_with("check_derivation")
+@pytest.mark.parametrize(
+    ("steps", "message"),
+    [
+        ("[first_line]", "only line 1"),
+        ("[first_line, first_line]", "the last line must"),
+        ("[first_line, first_line + 1, *steps[1:]]", "line 2 is false"),
+    ],
+)
+def test_a_derivation_needs_a_new_last_line_and_no_false_middle(master, name, steps, message):
+    with pytest.raises(CheckFailed, match=message):
+        attempt(master, name, f"steps = {steps}")
+
+
 @pytest.mark.parametrize(
     ("name", "source", "message"),
     [
@@ -170,10 +237,20 @@ def test_a_near_miss_is_told_what_failed(name, source, message):
 
 def test_every_chapter_has_a_master_and_every_mistake_an_exercise():
     assert [path.name for path in MASTERS] == [path.name for path in CHAPTERS]
+    assert [path.name for path in WORKED] == [path.name for path in ALL_MASTERS]
     assert sorted(MISTAKES) == sorted(exercise.id for exercise in EXERCISES)
 
 
-@pytest.mark.parametrize("master", MASTERS, ids=stem)
+@pytest.mark.parametrize("chapter", CHAPTERS, ids=stem)
+def test_a_chapter_leads_to_a_warm_up_with_routine_exercises_and_a_derivation(chapter):
+    (master,) = (path for path in WARM_UPS if path.name[:2] == chapter.name[:2])
+    assert f"](../exercises/{master.name})" in markdown(read(chapter).cells)
+    *routine, last = (x.source for key, x in by_grade_id(master).items() if key.endswith("-check"))
+    assert len(routine) in (3, 4)
+    assert "check_derivation(" in last
+
+
+@pytest.mark.parametrize("master", ALL_MASTERS, ids=stem)
 def test_master_follows_nbgrader_and_states_its_points(master):
     cells, points = read(master).cells, []
     keys = {"schema_version", "grade", "solution", "locked", "grade_id"}
@@ -185,6 +262,6 @@ def test_master_follows_nbgrader_and_states_its_points(master):
             assert grading.locked != grading.solution
             points += [grading.points] if grading.grade else []
     headings = [cell.source.splitlines()[0] for cell in cells if cell.source.startswith("## ")]
-    assert len(points) >= 6
+    assert len(points) >= (4 if master in WARM_UPS else 6)
     assert [int(heading.split("(")[-1].split()[0]) for heading in headings] == points
     assert f"{sum(points)} points" in " ".join(cells[0].source.split())

@@ -6,9 +6,9 @@ from urllib.parse import unquote
 import pytest
 
 from tests.chapters import (
+    ALL_MASTERS,
     CHAPTERS,
     GLOSSARY,
-    MASTERS,
     NOTEBOOKS,
     ROOT,
     markdown,
@@ -36,7 +36,7 @@ def rows(path, heading):
     ]
 
 
-@pytest.mark.parametrize("path", [GLOSSARY, *NOTEBOOKS, *MASTERS], ids=lambda p: p.name)
+@pytest.mark.parametrize("path", [GLOSSARY, *NOTEBOOKS, *ALL_MASTERS], ids=lambda p: p.name)
 def test_a_link_to_a_heading_leads_there(path):
     for text, name, anchor in re.findall(LINK, markdown(read(path).cells)):
         target = (path.parent / name).resolve()

@@ -8,13 +8,24 @@ import pytest
 
 from lesson_lib.classroom import Derivation, Explorer, Picture, StepError
 from lesson_lib.classroom.style import course_style
-from tests.chapters import CHAPTERS, GLOSSARY, MASTERS, NOTEBOOKS, ROOT, extremes, read, run, stem
+from tests.chapters import (
+    ALL_MASTERS,
+    CHAPTERS,
+    GLOSSARY,
+    NOTEBOOKS,
+    ROOT,
+    WORKED,
+    extremes,
+    read,
+    run,
+    stem,
+)
 
 SHEETS = sorted((ROOT / "exercises").glob("*.ipynb"))
 every_notebook = pytest.mark.parametrize("path", NOTEBOOKS, ids=stem)
 
 
-@pytest.mark.parametrize("path", NOTEBOOKS + MASTERS, ids=lambda p: f"{p.parent.name}/{p.stem}")
+@pytest.mark.parametrize("path", NOTEBOOKS + ALL_MASTERS, ids=lambda p: f"{p.parent.name}/{p.stem}")
 def test_stored_outputs_are_complete_and_portable(path):
     notebook, text = read(path), path.read_text(encoding="utf-8")
     nbformat.validate(notebook)
@@ -28,7 +39,14 @@ def test_stored_outputs_are_complete_and_portable(path):
 
 @pytest.mark.parametrize(
     "path",
-    [*NOTEBOOKS, *MASTERS, *SHEETS, ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))],
+    [
+        *NOTEBOOKS,
+        *ALL_MASTERS,
+        *WORKED,
+        *SHEETS,
+        ROOT / "README.md",
+        *sorted(ROOT.glob("docs/*.md")),
+    ],
     ids=lambda p: f"{p.parent.name}/{p.name}",
 )
 def test_relative_links_lead_somewhere(path):

@@ -6,7 +6,7 @@ import nbformat
 import pytest
 
 from lesson_lib.course.cli import main
-from tests.chapters import MASTERS, ROOT, read, stem
+from tests.chapters import ALL_MASTERS, MASTERS, ROOT, read, stem
 
 
 @pytest.fixture
@@ -29,10 +29,10 @@ def edit(path, old, new):
 
 def test_committed_sheets_are_up_to_date():
     assert sheets(MASTERS[0], "--check") == 0, "run `lesson-lib sheets`"
-    assert sorted(ROOT.glob("exercises/*.ipynb")) == [sheet_of(path) for path in MASTERS]
+    assert sorted(ROOT.glob("exercises/*.ipynb")) == [sheet_of(path) for path in ALL_MASTERS]
 
 
-@pytest.mark.parametrize("path", MASTERS, ids=stem)
+@pytest.mark.parametrize("path", ALL_MASTERS, ids=stem)
 def test_a_sheet_keeps_the_questions_and_none_of_the_secrets(path):
     for original, cell in zip(read(path).cells, read(sheet_of(path)).cells, strict=True):
         assert (cell.id, cell.metadata.get("nbgrader")) == (

@@ -24,7 +24,7 @@ from lesson_lib.course.site import folder, pages
 from lesson_lib.course.site.docstrings import to_rst
 from lesson_lib.course.site.repository import read_repository
 from tests.book import REPO, book_folder, stored
-from tests.chapters import MASTERS, NOTEBOOKS, ROOT, read, stem
+from tests.chapters import ALL_MASTERS, NOTEBOOKS, ROOT, read, stem
 
 PACKAGES = [*(p.parent.name for p in ROOT.glob("lesson_lib/*/figures.py")), "classroom", "data"]
 
@@ -74,7 +74,7 @@ def test_a_chapter_shows_every_stored_picture_derivation_and_answer(book, path):
     assert (book / f"_sources/notebooks/{path.name}").read_bytes() == path.read_bytes()
 
 
-@pytest.mark.parametrize("master", MASTERS, ids=stem)
+@pytest.mark.parametrize("master", ALL_MASTERS, ids=stem)
 def test_a_sheet_is_there_without_its_solutions(book, master):
     text = soup(book / f"exercises/{master.stem}.html").article.text
     assert "YOUR CODE HERE" in text

@@ -11,7 +11,7 @@ from lesson_lib.course.grading.intake.rebuild import rebuild
 from lesson_lib.course.grading.intake.recognise import WrongFileError, recognise
 from lesson_lib.course.grading.python_source import fingerprint
 from lesson_lib.course.grading.rubric import read_rubrics
-from tests.chapters import MASTERS, NOTEBOOKS, read, stem
+from tests.chapters import ALL_MASTERS, MASTERS, NOTEBOOKS, read, stem
 from tests.course.grading import changes
 from tests.course.grading.changes import HARMLESS, changed
 from tests.course.grading.classwork import (
@@ -78,7 +78,7 @@ def test_install_commands_are_not_run(quiz):
     assert "pass\nif x:\n    pass\npass\npip = 1" in [step.source for step in steps]
 
 
-@pytest.mark.parametrize("path", MASTERS, ids=stem)
+@pytest.mark.parametrize("path", ALL_MASTERS, ids=stem)
 def test_a_shipped_sheet_is_recognised_and_rebuilt_into_its_master(shipped, path):
     master = read(path)
     code = [cell for cell in master.cells if cell.cell_type == "code"]
