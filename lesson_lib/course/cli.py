@@ -95,7 +95,9 @@ def _parser() -> argparse.ArgumentParser:
 
     command = commands.add_parser("site", help="build the course as a static book")
     command.add_argument("dir", type=Path, metavar="DIR")
-    command.add_argument("--repo", metavar="URL", help="the public repository, for Binder buttons")
+    command.add_argument(
+        "--repo", metavar="URL", help="the public repository, for Binder and Colab"
+    )
     _add_no_solutions(command)
 
     command = commands.add_parser("refresh", help="run notebooks and store their outputs")

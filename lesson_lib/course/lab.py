@@ -4,21 +4,14 @@ import os
 import subprocess
 import sys
 import sysconfig
+from importlib.metadata import version
 from pathlib import Path
 
+from lesson_lib._bundle import START_PAGE as START_PAGE
+from lesson_lib._bundle import course_root as course_root
 from lesson_lib.course.editions import SOLUTIONS, without_solutions
 
 DEFAULT_FOLDER = "my-course"
-START_PAGE = "notebooks/00_start_here.ipynb"
-
-
-def course_root() -> Path:
-    """The folder that holds notebooks/ and exercises/: inside the wheel, or else the checkout."""
-    here = Path(__file__).resolve().parent
-    for root in (here / "bundled", here.parents[1]):
-        if (root / START_PAGE).is_file():
-            return root
-    raise ValueError("this installation holds no notebooks; install lesson-lib again")
 
 
 def copy_course(
@@ -117,6 +110,9 @@ def run(folder: Path | None, options: list[str], *, copy_only: bool, solutions: 
         print("For a fresh copy of one, rename yours and run this command again.")
     if copy_only:
         return 0
+    if version("ipywidgets").startswith("7."):  # allowed for Colab's sake
+        print("JupyterLab needs ipywidgets 8 for the sliders, and this Python has 7. To mend that:")
+        print(f'  "{sys.executable}" -m pip install --upgrade ipywidgets')
     command = jupyter_command(options)
     sys.stdout.flush()
     os.chdir(folder)

@@ -16,6 +16,7 @@ import numpy as np
 from lesson_lib._arguments import MAX_WHOLE, Floats, Integers, is_pandas
 from lesson_lib.data._dates import DateError, read_dates
 from lesson_lib.data._delimited import split_rows
+from lesson_lib.data._examples import file_or_example
 from lesson_lib.data._frame import frame_rows
 from lesson_lib.data._header import split_header
 from lesson_lib.data._numbers import MARKS, possible_marks, readings, resembles_number
@@ -267,7 +268,7 @@ def load_table(
         return DataTable(tuple(map(as_text, top.cells)), source, body, None, decimal, None)
     if not isinstance(path, str | os.PathLike):
         raise ValueError(f"path must be a file name or a pandas DataFrame, got {path!r:.60}")
-    file, separator, guess = Path(path).expanduser(), None, None
+    file, separator, guess = file_or_example(path), None, None
     try:
         raw = _load(file)
         # Imported here so that the models, which import this module, stay light.

@@ -91,6 +91,16 @@ def test_every_notebook_and_no_other_page_has_a_binder_button(book):
     assert not soup(book / "docs/claims.html").select("a.btn-binder")
 
 
+def test_every_notebook_has_a_colab_button_that_names_its_copy(book):
+    branch = "https://colab.research.google.com/github/OWNER/NAME/blob/colab/"
+    for path in [*NOTEBOOKS, *ROOT.glob("exercises/*.ipynb")]:
+        name = path.relative_to(ROOT)
+        (button,) = soup(book / name.with_suffix(".html")).select("a.btn-colab")
+        assert button["href"] == branch + name.as_posix()
+        assert f"git+{REPO}" in read(book / "colab" / name).cells[0].source
+    assert not soup(book / "docs/claims.html").select("a.btn-colab")
+
+
 def test_the_claims_keep_every_row_and_link_to_their_tests(book):
     lines = (ROOT / "docs/claims.md").read_text(encoding="utf-8").splitlines()
     article = soup(book / "docs/claims.html").article

@@ -9,7 +9,7 @@ from importlib.util import find_spec
 from pathlib import Path
 
 from lesson_lib.course.lab import course_root
-from lesson_lib.course.site import folder, pages
+from lesson_lib.course.site import colab, folder, pages
 from lesson_lib.course.site.repository import read_repository
 
 _EXTRA = ("sphinx", "myst_nb", "sphinx_book_theme", "sphinx-mathjax-offline")
@@ -33,8 +33,12 @@ def run(out: Path, repo: str | None, *, solutions: bool = True) -> int:
             print(warnings, file=sys.stderr)
             print(f"Warnings fail the build, so nothing was written to {out}.", file=sys.stderr)
             return 1
+        if repository:
+            colab.write_copies(work / "source", work / "html" / colab.FOLDER, repository)
         folder.publish(work / "html", out)
     print(f"The book is ready: open {out / 'index.html'}")
+    if repository and colab.address(repository, ""):
+        print(f"Its Colab buttons work once the branch {colab.BRANCH} holds {out / colab.FOLDER}.")
     return 0
 
 

@@ -15,6 +15,7 @@ from sphinx import addnodes
 from sphinx.application import Sphinx
 
 from lesson_lib.course.editions import SOLUTIONS
+from lesson_lib.course.site import colab
 from lesson_lib.course.site.docstrings import to_rst
 from lesson_lib.course.site.repository import Repository, read_repository
 
@@ -30,6 +31,7 @@ def setup(app: Sphinx) -> None:
     app.connect("autodoc-process-docstring", _convert_docstring)
     app.connect("autodoc-skip-member", _skip_fields)
     app.connect("html-page-context", _add_binder_button, priority=600)  # after the theme's buttons
+    app.connect("html-page-context", _add_colab_button, priority=599)
     app.connect("build-finished", _trim_mathjax, priority=600)  # after it has been copied
 
 
@@ -131,6 +133,17 @@ def _add_binder_button(
             "icon": "fas fa-rocket",
             "label": "binder",
         }
+        context["header_buttons"].insert(0, button)
+
+
+def _add_colab_button(
+    app: Sphinx, page: str, _template: str, context: dict[str, Any], _doctree: object
+) -> None:
+    repository = _repository(app)
+    url = repository and colab.address(repository, f"{page}.ipynb")
+    if url and context.get("page_source_suffix") == ".ipynb":
+        button = {"type": "link", "url": url, "text": "Colab", "label": "colab"}
+        button |= {"tooltip": "Run this notebook on Colab", "icon": "fas fa-play"}
         context["header_buttons"].insert(0, button)
 
 
