@@ -10,14 +10,17 @@ import numpy as np
 from scipy.optimize import nnls
 
 from lesson_lib.moments._dual import Infeasible, Programme
-from lesson_lib.moments._exact import Rational
+from lesson_lib.moments._exact import LOWER, UPPER, Rational
 from lesson_lib.moments._system import System
 
 ROUNDING = 1e-12  # relative, with room for the errors of a long sum
 
 
 def mended(system: System, moments: Sequence[Rational]) -> list[Rational]:
-    """The exact moments of a distribution, each within ROUNDING of the one given."""
+    """The exact moments of a distribution, each within ROUNDING of the one given.
+
+    Least squares in floats proposes the distribution, and fractions check it.
+    """
     rows = system.rows[: len(moments)]
     totals = [Fraction(m * scale) for m, scale in zip(moments, system.scales, strict=False)]
     try:
@@ -73,6 +76,5 @@ def diagnosis(
     earlier = usable(k)
     assert earlier is not None
     row = [Fraction(entry, system.scales[k]) for entry in system.rows[k]]
-    low = Programme(system, earlier, row).solve().value
-    high = -Programme(system, earlier, [-entry for entry in row]).solve().value
-    return k, [low - moments[k], high - moments[k]]
+    ends = [Programme(system, earlier, row, side).solve().bound for side in (LOWER, UPPER)]
+    return k, [end - moments[k] for end in ends]

@@ -1,7 +1,11 @@
-"""Prékopa's dual algorithm (Ninh, section 3.4), in whole numbers. It minimises E f(X).
+"""Prékopa's dual algorithm (part 4.2). Read `Programme.bases` first.
 
-A basis is a sorted list of support indices. Its weights reproduce the moments but may be negative,
-and the function that interpolates f on it lies below f. Each pivot drops the most negative weight.
+A basis is a sorted list of m + 1 support points, each named by its place in the support. It fixes
+a polynomial q, which equals f there, and weights, which solve the moment equations. It is dual
+feasible if q is on or above f at every support point.
+
+Which point enters at a pivot is left to a rule: counting (`_structure`) if a theorem of part 4.3
+covers f, and otherwise the smallest ratio (`_ratio_test`).
 """
 
 from bisect import bisect_left
@@ -9,116 +13,132 @@ from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
-import numpy as np
-
-from lesson_lib.moments._exact import Rational, cleared
+from lesson_lib.moments._exact import LOWER, UPPER, Rational, cleared
 from lesson_lib.moments._ratio_test import RatioTest
 from lesson_lib.moments._structure import recognise
-from lesson_lib.moments._system import TOO_CLOSE, System, dot
-
-# The ratio test reads the whole support at every pivot, and the pivots grow with the support too.
-MAX_UNSTRUCTURED = 25_000  # support points times moments
+from lesson_lib.moments._system import TOO_CLOSE, Polynomial, System, dot
 
 
 class Infeasible(Exception):
-    """A function that is nowhere negative on the support would have a negative mean."""
+    """A polynomial that is nowhere negative on the support would have a negative mean."""
 
     def __init__(self, proof: Sequence[int] = ()) -> None:
         self.proof = proof  # its coefficients, one for each row of the system
 
 
 class Solution(NamedTuple):
-    value: Fraction
-    basis: list[int]
-    weights: list[Fraction]
-    certificate: list[Fraction]
+    bound: Fraction
+    weights: dict[int, Fraction]  # for each point of the basis
+    certificate: list[Fraction]  # y_0, ..., y_m
 
 
 class Programme:
-    """Minimise the mean of `objective`, given the means of the first len(moments) rows."""
+    """The greatest mean of `objective` that the moments allow, or with `side=LOWER` the least.
+
+    The least is found as in the chapter: take the upper bound for -f, and change its sign.
+    """
 
     def __init__(
-        self, system: System, moments: Sequence[Rational], objective: Sequence[Rational]
+        self,
+        system: System,
+        moments: Sequence[Rational],
+        objective: Sequence[Rational],
+        side: int = UPPER,
     ) -> None:
-        self.system = system
+        self.system, self.side = system, side
+        # Whole numbers are quicker than fractions, so each list is kept over one denominator.
         scaled = [moment * scale for moment, scale in zip(moments, system.scales, strict=False)]
-        self.totals, self.mass = cleared(scaled)
-        self.f, self.unit = cleared(objective)
-        self.size = min(len(moments), len(objective))
-        structure = recognise(system, self.f, self.size)
-        if structure is None and len(objective) * (self.size - 1) > MAX_UNSTRUCTURED:
-            raise ValueError(
-                "for this objective, support points times moments after the mass must not exceed "
-                f"{MAX_UNSTRUCTURED:,}; only a tail, a single point or a function whose "
-                "differences of the next order keep one sign may go beyond"
-            )
-        self.rule = structure or RatioTest(system, self.f)
+        self.moments, self.moments_denominator = cleared(scaled)
+        self.f, self.f_denominator = cleared(
+            [-v for v in objective] if side == LOWER else objective
+        )
+        self.size = min(len(moments), len(objective))  # of a basis
+        self.rule = recognise(system, self.f, self.size) or RatioTest(system, self.f, self.size)
+
+    def solve(self) -> Solution:
+        *_, last = self.bases(slide=True)
+        return self.solution(last)
 
     def bases(self, *, slide: bool) -> Iterator[list[int]]:
-        """Each basis in turn. With `slide`, a pair that would creep along moves in one go."""
-        basis, seen = self.rule.start(self.size), set()
+        """Each basis in turn, up to the one whose bound is sharp. `slide` only saves time."""
+        # 1. Start from a dual feasible basis.
+        basis, seen = self.rule.start(), set()
         while tuple(basis) not in seen:
             seen.add(tuple(basis))
             yield basis
-            functions = self.system.lagrange(basis)
-            means = [dot(function, self.totals) for function, _ in functions]
-            worst = 0
-            for k, (_, height) in enumerate(functions):
-                if means[k] * functions[worst][1] < means[worst] * height:
-                    worst = k
-            if means[worst] >= 0:
+
+            # 2. Find its weights. If none is negative, stop: the bound is sharp.
+            lifts = self.system.lifts(basis)
+            negative = self._negative_weights(lifts)
+            if not negative:
                 return
-            leaving, kept = basis[worst], basis[:worst] + basis[worst + 1 :]
+
+            # 3. Pivot: lift q off the most negative weight, until it touches f somewhere new.
+            leaving = min(negative, key=lambda b: negative[b])
+            kept = [b for b in basis if b != leaving]
             entering = self.rule.entering(kept, leaving)
-            if entering is None:
-                raise Infeasible(functions[worst][0])
-            moved, step = [entering], (entering - leaving) // 2
-            if slide and abs(entering - leaving) == 2 and leaving + step in kept:
-                kept.remove(leaving + step)
-                pair = functions[worst][0], functions[worst + step][0]
-                front = self._slide(kept, leaving + step, step, *pair)
-                moved = [front - step, front]
-            basis = sorted(kept + moved)
+            if entering is None:  # L is nowhere negative, yet its mean is
+                raise Infeasible(lifts[leaving].numerators)
+            basis = sorted([*kept, entering])
+            if slide and abs(entering - leaving) == 2 and (entering + leaving) // 2 in kept:
+                basis = self._slide_pair(lifts, leaving, entering)
         raise ValueError(TOO_CLOSE)  # only rounded powers can bring a basis round again
 
-    def _slide(self, kept: list[int], start: int, step: int, u: list[int], v: list[int]) -> int:
-        """Where the front of a pair stands once the weight at its back is no longer negative.
+    def mean(self, q: Polynomial) -> Fraction:
+        """E q(X) = Σ y_k μ_k."""
+        return Fraction(dot(q.numerators, self.moments), q.denominator * self.moments_denominator)
 
-        u and v vanish on `kept`. With the front at z, that weight has the sign of the mean of
-        v(z) u - u(z) v, which changes only once along the way.
-        """
-        wall = min(abs(z - start) for z in (-1, len(self.f), *kept) if (z - start) * step > 0)
-        room = range(start, start + wall * step, step)
-        mean_u, mean_v = dot(u, self.totals), dot(v, self.totals)
-        test = [mean_u * b - mean_v * a for a, b in zip(u, v, strict=True)]
-        stop = bisect_left(room, True, 1, wall - 1, key=lambda z: self.system.at(test, z) >= 0)
-        # A basis further on is one that single pivots would reach, provided it is dual feasible.
-        while stop > 1 and not self.rule.fits(sorted([*kept, room[stop - 1], room[stop]])):
-            stop //= 2
-        return room[stop]
+    def _negative_weights(self, lifts: dict[int, Polynomial]) -> dict[int, Fraction]:
+        """The weight w_b is the `mean` of the L for b. Fractions are slow, so skip the others."""
+        return {
+            b: Fraction(numerator, L.denominator * self.moments_denominator)
+            for b, L in lifts.items()
+            if (numerator := dot(L.numerators, self.moments)) < 0
+        }
 
     def solution(self, basis: list[int]) -> Solution:
-        weights = [
-            Fraction(dot(function, self.totals), height * self.mass)
-            for function, height in self.system.lagrange(basis)
-        ]
-        q, scale = self.system.interpolate(basis, self.f)
-        # The certificate is checked at every support point, however the basis was found.
-        if (self.system.at(q) > scale * np.array(self.f, dtype=object)).any():
+        """What a basis proves. Its q is checked at every support point, however it was found."""
+        lifts = self.system.lifts(basis)
+        q = self.system.through(lifts, self.f)
+        if (self.system.gaps(q, self.f) < 0).any():
             raise ValueError(TOO_CLOSE)
-        # Moments beyond the number of support points can only confirm or contradict the others.
-        for k in range(self.size, len(self.totals)):
-            if self.system.rows[k, basis] @ np.array(weights) * self.mass != self.totals[k]:
-                fit, height = self.system.interpolate(basis, self.system.rows[k])
-                proof = [*fit, *[0] * (k - self.size), -height]  # zero on the whole support
-                sign = -1 if dot(proof, self.totals) > 0 else 1
-                raise Infeasible([sign * c for c in proof])
-        q += [0] * (len(self.totals) - self.size)
-        scale *= self.unit
-        certificate = [Fraction(c * s, scale) for c, s in zip(q, self.system.scales, strict=False)]
-        value = Fraction(dot(q, self.totals), scale * self.mass)
-        return Solution(value, basis, weights, certificate)
+        self._check_spare_moments(lifts)
+        # Back to the caller's units, and from -f to f.
+        unit = self.side * self.f_denominator
+        y = [
+            Fraction(numerator * scale, q.denominator * unit)
+            for numerator, scale in zip(q.numerators, self.system.scales, strict=False)
+        ]
+        y += [Fraction(0)] * (len(self.moments) - self.size)
+        return Solution(self.mean(q) / unit, {b: self.mean(L) for b, L in lifts.items()}, y)
 
-    def solve(self) -> Solution:
-        *_, basis = self.bases(slide=True)
-        return self.solution(basis)
+    def _check_spare_moments(self, lifts: dict[int, Polynomial]) -> None:
+        """Moments beyond the number of support points can only confirm or contradict the others."""
+        for k in range(self.size, len(self.moments)):
+            fit = self.system.through(lifts, self.system.rows[k])
+            zero = [*fit.numerators, *[0] * (k - self.size), -fit.denominator]  # fit(z) - z^k
+            if mean := dot(zero, self.moments):
+                raise Infeasible(zero if mean < 0 else [-c for c in zero])
+
+    def _slide_pair(self, lifts: dict[int, Polynomial], leaving: int, entering: int) -> list[int]:
+        """A short cut: `leaving` has leapfrogged its partner, so do the pair's whole walk at once.
+
+        The walk ends when the weight at the pair's back is no longer negative. Let u and v be the
+        lifts for the pair's old points. With its front at z, that weight has the sign of the mean
+        of v(z) u - u(z) v, which changes only once on the way. So bisection finds the place.
+        """
+        partner, step = (leaving + entering) // 2, (entering - leaving) // 2
+        others = [b for b in lifts if b not in (leaving, partner)]
+        wall = min(abs(z - partner) for z in (-1, len(self.f), *others) if (z - partner) * step > 0)
+        path = range(partner, partner + wall * step, step)
+        u, v = lifts[leaving].numerators, lifts[partner].numerators
+        mean_u, mean_v = dot(u, self.moments), dot(v, self.moments)
+        back = [mean_u * b - mean_v * a for a, b in zip(u, v, strict=True)]
+        powers = self.system.rows.T
+        stop = bisect_left(path, True, 1, wall - 1, key=lambda z: dot(back, powers[z]) >= 0)
+        # A basis further on is one that single pivots would reach, provided it is dual feasible.
+        while True:
+            basis = sorted([*others, path[stop - 1], path[stop]])
+            if stop == 1 or self.rule.is_dual_feasible(basis):
+                return basis
+            stop //= 2

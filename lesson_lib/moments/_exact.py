@@ -15,11 +15,14 @@ from lesson_lib._arguments import is_pandas, unlabelled
 Rational = int | Fraction
 Number = Fraction | float
 
+UPPER, LOWER = 1, -1  # the side of a bound
 MAX_POINTS, MAX_ORDER = 20_001, 30
 DOUBLE = Fraction(1, 2**53)  # the relative error of rounding to a float
 
 
 class Numbers(NamedTuple):
+    """An argument's exact values, and what they were before we read them."""
+
     values: list[Rational]
     precision: Rational  # that of the coarsest float among them, or 0 if there was none
     labels: list[Any] | None = None  # of a support that arrived as a pandas Series

@@ -1,4 +1,4 @@
-"""What the rounding of float moments does to a bound (chapter 4, Part 6).
+"""What the rounding of float moments does to a bound (part 4.6).
 
 A certificate holds whatever the moments are. So an error e_k in moment k moves its mean by y_k e_k.
 """
@@ -7,7 +7,7 @@ import warnings
 from collections.abc import Sequence
 from fractions import Fraction
 
-from lesson_lib.moments._exact import Rational, brief
+from lesson_lib.moments._exact import UPPER, Rational, brief
 
 UNSEEN = Fraction(1, 10**9)  # of a bound: a smaller allowance is not added to it
 HARMLESS = Fraction(1, 10**6)  # of the objective's range: a smaller one is added without a warning
@@ -27,14 +27,17 @@ def errors(moments: Sequence[Rational], lowest: Rational, precision: Rational) -
 
 
 def allowance(certificate: Sequence[Rational], errors: Sequence[Rational]) -> Rational:
+    """Σ |y_k| e_k: each moment's possible error, times its price."""
     return sum(abs(Fraction(y)) * error for y, error in zip(certificate, errors, strict=False))
 
 
-def lowered(bound: Rational, allowance: Rational, least: Rational) -> Rational:
-    """A lower bound that is safe from rounding. No mean of f is below `least`."""
+def widened(bound: Rational, allowance: Rational, side: int, f: Sequence[Rational]) -> Rational:
+    """A bound with its allowance. It need not go beyond every value of f, as no mean does."""
     if allowance <= UNSEEN * abs(Fraction(bound)):
         return bound
-    return max(bound - allowance, min(bound, least))
+    if side == UPPER:
+        return min(bound + allowance, max(bound, *f))
+    return max(bound - allowance, min(bound, *f))
 
 
 def warn_if_wide(widening: Rational, f: Sequence[Rational]) -> None:

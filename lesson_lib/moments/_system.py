@@ -1,13 +1,15 @@
-"""The rows of the linear programme, z^α at each support point, and interpolation with them.
+"""The left side of the moment equations, z^k at each support point, and polynomials made from it.
 
-Each row is scaled to whole numbers, so that the dual algorithm needs no greatest common divisors.
+With other exponents (part 4.7), read z^α_k for z^k, and "sum of powers" for "polynomial".
+Everything is scaled to whole numbers, which are far quicker than fractions.
 """
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
+from itertools import pairwise
 from operator import mul
-from typing import Any
+from typing import Any, NamedTuple
 
 import mpmath
 import numpy as np
@@ -52,8 +54,15 @@ def dot(first: Iterable[int], second: Iterable[int]) -> int:
     return int(sum(map(mul, first, second)))
 
 
+class Polynomial(NamedTuple):
+    """A coefficient for each of a system's first rows, all over one positive denominator."""
+
+    numerators: list[int]
+    denominator: int
+
+
 class System:
-    """`rows[k, j]` is `scales[k]` times z_j^α_k."""
+    """`rows[k, j]` is `scales[k]` times the k-th power of the support's j-th point."""
 
     def __init__(self, support: Sequence[Rational], exponents: Sequence[Rational]) -> None:
         self.points, unit = cleared(support)
@@ -68,48 +77,50 @@ class System:
                 self.rows[k], self.scales[k] = cleared([_power(z, exponents[k]) for z in support])
 
     def at(self, coefficients: Sequence[int], where: Any = slice(None)) -> Any:
-        """A combination of the first rows, at one index, at a list of them or everywhere."""
+        """A polynomial's heights: at an array of support points, or at all of them."""
         return np.array(coefficients, dtype=object) @ self.rows[: len(coefficients), where]
 
-    def lagrange(self, basis: Sequence[int]) -> list[tuple[list[int], int]]:
-        """For each point of a sorted basis, the function that is 1 there and 0 at the others.
+    def gaps(self, q: Polynomial, f: Any, where: Any = slice(None)) -> BigIntegers:
+        """q(z) - f(z), times q's denominator."""
+        heights = q.denominator * np.asarray(f, dtype=object)[where]
+        return np.asarray(self.at(q.numerators, where) - heights)
 
-        It combines the first len(basis) rows, and comes as numerators and a positive denominator.
+    def through(self, lifts: dict[int, Polynomial], f: Any) -> Polynomial:
+        """The q that equals f on a basis, by Lagrange's formula: add up f(b) times the L for b."""
+        common = math.lcm(*(L.denominator for L in lifts.values()))
+        factors = [f[b] * (common // L.denominator) for b, L in lifts.items()]
+        columns = zip(*(L.numerators for L in lifts.values()), strict=True)
+        return Polynomial([dot(factors, column) for column in columns], common)
+
+    def lifts(self, basis: Sequence[int]) -> dict[int, Polynomial]:
+        """For each point b of a sorted basis, the L that is 1 at b and 0 at the others."""
+        method = self._lifts_by_product if self.polynomial else self._lifts_by_elimination
+        return dict(zip(basis, method(basis), strict=True))
+
+    def _lifts_by_product(self, basis: Sequence[int]) -> Iterator[Polynomial]:
+        """A factor for each other point, over the product's value at b.
+
+        To save time, all the factors are multiplied out once, and each b divides out its own.
         """
-        if not self.polynomial:
-            return self._invert(basis)
-        nodes = [self.points[i] for i in basis]
-        product = [1]  # of all z - node, highest power first
-        for node in nodes:
-            product = [a - node * b for a, b in zip([*product, 0], [0, *product], strict=True)]
-        functions = []
-        for position, node in enumerate(nodes):
-            sign = -1 if (len(nodes) - position) % 2 == 0 else 1
-            quotient, carry = [], 0
-            for coefficient in product[:-1]:
-                carry = carry * node + coefficient
-                quotient.append(sign * carry)
-            height = math.prod([node - other for other in nodes if other != node])
-            functions.append((quotient[::-1], sign * height))
-        return functions
+        points = [self.points[b] for b in basis]
+        product = [1]  # highest power first
+        for b in points:
+            product = [low - b * high for high, low in pairwise([0, *product, 0])]
+        positive, negative = product[:-1], [-c for c in product[:-1]]
+        for b in points:
+            height, carry = math.prod([b - other for other in points if other != b]), 0
+            quotient = [carry := carry * b + c for c in (positive if height > 0 else negative)]
+            yield Polynomial(quotient[::-1], abs(height))
 
-    def _invert(self, basis: Sequence[int]) -> list[tuple[list[int], int]]:
-        """Fraction-free elimination. Every pivot is a generalised Vandermonde determinant."""
+    def _lifts_by_elimination(self, basis: Sequence[int]) -> list[Polynomial]:
+        """Solve the equations, without fractions. Each divisor is a Vandermonde determinant."""
         size = len(basis)
         table = np.hstack([self.rows[:size, basis], np.identity(size, dtype=object)])
         previous = 1
         for k in range(size):
-            row, pivot = table[k].copy(), table[k, k]
-            if pivot <= 0:
+            row, diagonal = table[k].copy(), table[k, k]
+            if diagonal <= 0:
                 raise ValueError(TOO_CLOSE)
-            table = (table * pivot - np.outer(table[:, k], row)) // previous
-            table[k], previous = row, pivot
-        return [(list(row), previous) for row in table[:, size:]]
-
-    def interpolate(self, basis: Sequence[int], f: Sequence[int]) -> tuple[list[int], int]:
-        """The combination that equals f on the basis, as numerators and a denominator."""
-        functions = self.lagrange(basis)
-        common = math.lcm(*(height for _, height in functions))
-        factors = [f[i] * (common // h) for i, (_, h) in zip(basis, functions, strict=True)]
-        columns = zip(*(function for function, _ in functions), strict=True)
-        return [dot(factors, column) for column in columns], common
+            table = (table * diagonal - np.outer(table[:, k], row)) // previous
+            table[k], previous = row, diagonal
+        return [Polynomial(list(row), previous) for row in table[:, size:]]

@@ -1,5 +1,7 @@
 """Moments of a known distribution, and the Stirling transform between two kinds of moment."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
@@ -23,9 +25,16 @@ from lesson_lib.moments._system import System, dot, read_exponents
 def moments_of(
     support: Iterable[Any], probabilities: Iterable[Any], exponents: Iterable[Any]
 ) -> tuple[Number, ...]:
-    """E X^α for each α of `exponents`, which start with 0. `range(m + 1)` gives μ_0 to μ_m.
+    """The moments of a known distribution: E X^α = Σ z^α p_z, for each exponent α.
 
-    Whole exponents with integers and Fractions give Fractions; anything else gives floats.
+    - `support`: the values z that X can take, as a list of increasing numbers in any unit.
+    - `probabilities`: p_z for each support point. They sum to 1.
+    - `exponents`: increasing numbers α, starting with 0. `range(m + 1)` gives μ_0 to μ_m.
+
+    Taught in part 4.1. Part 4.7 has the exponents that are not whole. Whole exponents with integers
+    and Fractions give Fractions; anything else gives floats.
+
+    Here E √X = 0.25 × 1 + 0.25 × 2, and E X = 0.25 × 1 + 0.25 × 4:
 
     >>> moments_of([0, 1, 4], [0.5, 0.25, 0.25], [0, 0.5, 1])
     (1.0, 0.75, 1.25)
@@ -60,7 +69,18 @@ def to_powers(binomials: Sequence[Rational]) -> list[Rational]:
 def power_moments(moments: Iterable[Any]) -> tuple[Number, ...]:
     """The power moments E X^k, from the binomial moments S_k = E C(X, k).
 
-    >>> power_moments([1.0, 2.0, 1.5])  # four tosses of a fair coin
+    The Stirling transform writes z^k as a sum of binomial coefficients, and takes means:
+
+        μ_1 = S_1,  μ_2 = S_1 + 2 S_2,  μ_3 = S_1 + 6 S_2 + 6 S_3,  ...
+
+    - `moments`: the m + 1 numbers S_k, starting with S_0 = 1. If X counts events, S_k is the sum,
+      over all groups of k of them, of the chance that the whole group occurs.
+
+    Taught in part 4.4.
+
+    Four tosses of a fair coin have S_1 = 4/2 and S_2 = 6/4 for the heads, so μ_2 = 2 + 2 × 1.5:
+
+    >>> power_moments([1.0, 2.0, 1.5])
     (1.0, 2.0, 5.0)
     """
     binomials = read_moments(moments)

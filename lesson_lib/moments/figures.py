@@ -1,5 +1,7 @@
 """The pictures and explorers of chapter 4. The explorers all show the chapter's broken chain."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from functools import cache
@@ -7,7 +9,7 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 from scipy import stats
 
 from lesson_lib._arguments import Floats
@@ -32,6 +34,7 @@ from lesson_lib.moments.sharp import Bounds, Step, bounds, dual_steps
 
 _Z = np.arange(21)
 _LIMIT = 10
+_REJECTED = _Z >= _LIMIT
 _COUNT = "two-unit fragments, z"
 _EVENTS = {"X ≥ r": np.greater_equal, "X = r": np.equal}
 
@@ -47,7 +50,7 @@ def _moments(m: int, spacing: float = 1) -> tuple[Number, ...]:
 
 
 def _curve(
-    z: Floats, certificate: Sequence[Number], exponents: Sequence[Any] | None = None
+    z: NDArray[Any], certificate: Sequence[Number], exponents: Sequence[Any] | None = None
 ) -> tuple[Floats, Floats]:
     """A certificate across the support. The terms of a polynomial cancel, so it is summed exactly."""
     x = np.unique(np.linspace(z[0], z[-1], 401))
@@ -59,7 +62,8 @@ def _curve(
     return x, np.array(system.at(y) / unit, dtype=float)
 
 
-def _draw_objective(ax: Axes, z: Floats, f: Floats, xlabel: str) -> None:
+def _draw_objective(ax: Axes, z: NDArray[Any], f: ArrayLike, xlabel: str = _COUNT) -> None:
+    f = np.asarray(f, dtype=float)
     ax.plot(z, f, "o", color=INK, markersize=4 if z.size <= 60 else 1.5, zorder=3, label="f")
     margin = 0.6 * (np.ptp(f) or 1)
     ax.set(xlabel=xlabel, ylabel="f(z) and q(z)", ylim=(f.min() - margin, f.max() + margin))
@@ -71,7 +75,11 @@ def _ring(ax: Axes, z: ArrayLike, f: ArrayLike, colour: str, size: int, label: s
 
 
 def _draw_certificates(
-    ax: Axes, z: Floats, f: Floats, result: Bounds, exponents: Sequence[Any] | None = None
+    ax: Axes,
+    z: NDArray[Any],
+    f: NDArray[Any],
+    result: Bounds,
+    exponents: Sequence[Any] | None = None,
 ) -> None:
     sides = [
         ("q above f", result.upper_certificate, result.upper_distribution, RED, "-", 13),
@@ -132,14 +140,15 @@ def plot_extremes(result: Bounds, limit: int) -> Picture:
 
 
 def explore_parabola() -> Explorer:
+    """Choose the roots of a parabola, and see whether it is a certificate (part 4.1)."""
+
     def draw(ax: Axes, a: float, b: float) -> str:
         y = np.array([a * b, -a - b, 1]) / ((_LIMIT - a) * (_LIMIT - b))
-        z, f = _Z.astype(float), (_Z >= _LIMIT).astype(float)
-        _draw_objective(ax, z, f, _COUNT)
-        ax.plot(*_curve(z, y.tolist()), color=RED, label="q")
+        _draw_objective(ax, _Z, _REJECTED)
+        ax.plot(*_curve(_Z, y.tolist()), color=RED, label="q")
         wrong = _Z[(_Z - a) * (_Z - b) < 0]
         if wrong.size:
-            ax.plot(wrong, f[wrong], "x", color=RED, markersize=11, label="q is below f")
+            ax.plot(wrong, _REJECTED[wrong], "x", color=RED, markersize=11, label="q is below f")
         legend_above(ax)
         mean = f"The mean of q is {y @ np.array(_moments(2), dtype=float):.4f}"
         if wrong.size:
@@ -154,11 +163,13 @@ def explore_parabola() -> Explorer:
 
 
 def explore_certificates() -> Explorer:
+    """The best polynomial on each side of a step or a spike, for m moments (part 4.2)."""
+
     def draw(ax: Axes, m: int, r: int, event: str) -> str:
         f = _EVENTS[event](_Z, r)
         result = bounds(_Z, _moments(m), f)
-        _draw_objective(ax, _Z.astype(float), f.astype(float), _COUNT)
-        _draw_certificates(ax, _Z.astype(float), f.astype(float), result)
+        _draw_objective(ax, _Z, f)
+        _draw_certificates(ax, _Z, f, result)
         return (
             f"{float(result.lower):.4f} ≤ P({event.replace('r', str(r))}) ≤ "
             f"{float(result.upper):.4f}. The worst case lives on "
@@ -191,21 +202,22 @@ def plot_bases(panels: Mapping[str, Sequence[Sequence[int]]], last: int) -> Pict
 
 @cache
 def _steps(m: int, upper: bool) -> list[Step]:
-    return dual_steps(_Z, _moments(m), _Z >= _LIMIT, upper=upper)
+    return dual_steps(_Z, _moments(m), _REJECTED, upper=upper)
 
 
 def explore_pivots() -> Explorer:
+    """The dual algorithm's basis, weights and certificate after each pivot (part 4.2)."""
+
     def draw(ax: Axes, pivots: int, m: int, side: str) -> str:
         steps = _steps(m, side == "upper")
         done = min(pivots, len(steps) - 1)
         step = steps[done]
-        z, f = _Z.astype(float), (_Z >= _LIMIT).astype(float)
         points, weights = np.array(step.points, dtype=int), np.array(step.weights, dtype=float)
-        _draw_objective(ax, z, f, _COUNT)
-        ax.plot(*_curve(z, step.certificate), color=GREEN, label="q")
+        _draw_objective(ax, _Z, _REJECTED)
+        ax.plot(*_curve(_Z, step.certificate), color=GREEN, label="q")
         ax.axhline(0, color=GREY, linewidth=0.8, zorder=0)
         ax.vlines(points, 0, weights, colors=np.where(weights < 0, RED, SKY).tolist(), linewidth=9)
-        _ring(ax, points, f[points], INK, 12, "basis, with its weights as bars")
+        _ring(ax, points, _REJECTED[points], INK, 12, "basis, with its weights as bars")
         ax.set(ylim=(-2, 2.5), ylabel="f(z), q(z) and weight")
         legend_above(ax)
         listed = ", ".join(f"{w:.2f} at {i}" for i, w in zip(points, weights, strict=True))
@@ -282,19 +294,16 @@ def plot_intervals(
 
 
 def explore_exponents() -> Explorer:
+    """The best certificate from evenly spaced exponents, beside the polynomial one (part 4.7)."""
+
     def draw(ax: Axes, spacing: float, m: int) -> str:
-        f, exponents = _Z >= _LIMIT, [spacing * k for k in range(m + 1)]
-        result = bounds(_Z, _moments(m, spacing), f, exponents=exponents)
-        whole = bounds(_Z, _moments(m), f)
-        _draw_objective(ax, _Z.astype(float), f.astype(float), _COUNT)
-        x, q = _curve(_Z.astype(float), result.upper_certificate, exponents)
+        exponents = [spacing * k for k in range(m + 1)]
+        result = bounds(_Z, _moments(m, spacing), _REJECTED, exponents=exponents)
+        whole = bounds(_Z, _moments(m), _REJECTED)
+        _draw_objective(ax, _Z, _REJECTED)
+        x, q = _curve(_Z, result.upper_certificate, exponents)
         ax.plot(x, q, color=RED, label="q with these exponents")
-        ax.plot(
-            *_curve(_Z.astype(float), whole.upper_certificate),
-            "--",
-            color=BLUE,
-            label="polynomial q",
-        )
+        ax.plot(*_curve(_Z, whole.upper_certificate), "--", color=BLUE, label="polynomial q")
         legend_above(ax)
         return (
             f"The exponents {', '.join(f'{a:g}' for a in exponents)} give an upper bound of "

@@ -1,5 +1,7 @@
 """Derivations that readers' own copies of chapter 4 may call."""
 
+from __future__ import annotations
+
 import sympy as sp
 from sympy.functions.combinatorial.numbers import stirling
 

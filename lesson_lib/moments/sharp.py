@@ -1,13 +1,28 @@
-"""Sharp bounds: the linear programmes 3.2, 3.4 and 3.6 of Ninh (2015), solved exactly."""
+"""Sharp bounds: the linear programmes 3.2, 3.4 and 3.6 of Ninh (2015), solved exactly.
+
+This file reads the arguments and presents the results. The algorithm is in `_dual`.
+"""
+
+from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from lesson_lib.moments import _exact, _rounding
 from lesson_lib.moments._boundary import diagnosis, mended
 from lesson_lib.moments._dual import Infeasible, Programme, Solution
-from lesson_lib.moments._exact import DOUBLE, MAX_POINTS, Number, Rational, brief, shown
+from lesson_lib.moments._exact import (
+    DOUBLE,
+    LOWER,
+    MAX_POINTS,
+    UPPER,
+    Number,
+    Rational,
+    brief,
+    shown,
+)
 from lesson_lib.moments._system import System, read_exponents
 from lesson_lib.moments.conversions import onto, to_powers
 
@@ -39,7 +54,11 @@ class Bounds:
 
 
 class Step(NamedTuple):
-    """One basis of the dual algorithm. `bound` is valid even while some weight is negative."""
+    """One basis of the dual algorithm: its `points` b, their `weights` w_b, and what it proves.
+
+    `certificate` lists the coefficients y_k of the polynomial q that equals f on the basis. `bound`
+    is the mean of q, and is valid even while some weight is negative.
+    """
 
     points: tuple[Number, ...]
     weights: tuple[Number, ...]
@@ -57,38 +76,56 @@ def bounds(
 ) -> Bounds:
     """Sharp bounds on E f(X) over all distributions on `support` that have the given moments.
 
-    `moments` are E X^k for k = 0 to m, so they start with 1. With `exponents`, which start with 0,
-    they are E X^α; with `binomial`, E C(X, k). `objective` holds f at each support point. The
-    method is the dual algorithm of chapter 4, Part 2, with the patterns of Part 3.
+    The upper bound solves this linear programme, and the lower bound minimises the same sum:
+
+        maximise Σ f(z) p_z  subject to  Σ z^k p_z = μ_k for k = 0, ..., m,  and every p_z ≥ 0.
+
+    - `support`: the values z that X can take, as a list of increasing numbers in any unit.
+    - `moments`: the m + 1 numbers μ_k = E X^k, starting with μ_0 = 1. μ_k has the k-th power of
+      X's unit. μ_2 is the variance plus the square of the mean.
+    - `objective`: f(z) at each support point, in the unit of the bounds. For a probability, give
+      1 on the event and 0 elsewhere.
+    - `exponents`: m + 1 increasing numbers α_k, starting with 0, if `moments` are E X^α_k (part 4.7).
+    - `binomial`: True if `moments` are S_k = E C(X, k) (part 4.4).
+
+    Taught in part 4.1. The method is the dual algorithm of part 4.2, with the patterns of part 4.3.
 
     Integers and Fractions give exact Fractions. Any float, or an exponent that is not whole, gives
     floats. Float moments that miss the possible ones by a relative 1e-12 or less are moved onto
     them. Other impossible moments raise ValueError. The bounds allow for the rounding of floats,
     with a warning if that widens one by over a millionth of the range of f. They cannot allow for
-    moments that were measured or printed to fewer digits (Part 6).
+    moments that were measured or printed to fewer digits (part 4.6).
 
     The limits are 20,001 points and m = 30, or 201 points and m = 12 with `exponents`. Points times
     m may exceed 25,000 only for the objectives of the structure theorems: a tail, a single point,
     or a function whose differences of order m + 1 keep one sign. The largest problems with
     `exponents` take tens of seconds.
 
-    >>> bounds(range(11), [1, 2, 5], [z >= 4 for z in range(11)])  # mean 2, variance 1
+    X is 0, 1 or 2, with mean 1/2. The line z/2 is above the step at 2, so P(X ≥ 2) ≤ 1/2 × 1/2:
+
+    >>> result = bounds([0, 1, 2], [1, 0.5], [0, 0, 1])
+    >>> result
+    Bounds(lower=0.0, upper=0.25)
+    >>> result.upper_certificate, result.upper_distribution
+    ((0.0, 0.5), (0.75, 0.0, 0.25))
+
+    With mean 2 and variance 1, the mean of (z - 1)(z - 2)/6 is (5 - 3 × 2 + 2)/6:
+
+    >>> bounds(range(11), [1, 2, 5], [z >= 4 for z in range(11)])
     Bounds(lower=Fraction(0, 1), upper=Fraction(1, 6))
     """
     problem = _Problem(support, moments, objective, exponents, binomial)
-    low, high = problem.solve(1), problem.solve(-1)
-    certificates = problem.certificate(low, 1), problem.certificate(high, -1)
-    safe = problem.safe(low, 1), problem.safe(high, -1)
-    _rounding.warn_if_wide(max(low.value - safe[0], high.value - safe[1]), problem.f)
-    lower, upper = shown([safe[0], -safe[1]], problem.exact)
-    (rounding,) = shown([max(problem.rounding(low, 1), problem.rounding(high, -1))], False)
+    low, high = problem.solve(LOWER), problem.solve(UPPER)
+    lower, upper = problem.safe_bound(low, LOWER), problem.safe_bound(high, UPPER)
+    _rounding.warn_if_wide(max(low.bound - lower, upper - high.bound), problem.f)
+    (rounding,) = shown([max(problem.allowance(low), problem.allowance(high))], exact=False)
     return Bounds(
-        lower=lower,
-        upper=upper,
-        lower_distribution=problem.distribution(low),
-        upper_distribution=problem.distribution(high),
-        lower_certificate=shown(certificates[0], problem.exact),
-        upper_certificate=shown(certificates[1], problem.exact),
+        lower=shown([lower], problem.exact)[0],
+        upper=shown([upper], problem.exact)[0],
+        lower_distribution=shown(problem.distribution(low), problem.exact),
+        upper_distribution=shown(problem.distribution(high), problem.exact),
+        lower_certificate=shown(problem.certificate(low), problem.exact),
+        upper_certificate=shown(problem.certificate(high), problem.exact),
         rounding=float(rounding),
     )
 
@@ -98,31 +135,46 @@ def dual_steps(
 ) -> list[Step]:
     """Every basis that the dual algorithm visits, one pivot at a time, on up to 201 points.
 
-    The arguments are those of `bounds`, with power moments. The last step holds the lower bound,
-    or with `upper` the upper one.
+    A basis is m + 1 support points b, whose weights solve Σ b^k w_b = μ_k. Its bound is
+    Σ f(b) w_b. The most negative weight leaves, until none is negative and the bound is sharp.
 
-    >>> [step.points for step in dual_steps(range(5), [1, 2.5], [0, 1, 4, 9, 16])]
-    [(0.0, 1.0), (1.0, 2.0), (2.0, 3.0)]
+    - `support`: the values z that X can take, as a list of increasing numbers in any unit.
+    - `moments`: the m + 1 numbers μ_k = E X^k, starting with μ_0 = 1.
+    - `objective`: f(z) at each support point, in the unit of the bounds.
+    - `upper`: True for the steps to the upper bound, and False for those to the lower.
+
+    Taught in part 4.2.
+
+    On 1 and 3, the mean 0.5 needs the weights 1.25 and -0.25, which give 1.25 × 4 - 0.25 × 7:
+
+    >>> for step in dual_steps(range(5), [1, 0.5], [0, 4, 5, 7, 6], upper=True):
+    ...     print(step.points, step.weights, step.bound)
+    (3.0, 4.0) (3.5, -2.5) 9.5
+    (1.0, 3.0) (1.25, -0.25) 3.25
+    (0.0, 1.0) (0.5, 0.5) 2.0
     """
-    problem, sign = _Problem(support, moments, objective, None, False), -1 if upper else 1
+    problem, side = _Problem(support, moments, objective, None, False), UPPER if upper else LOWER
     if len(problem.support) > MAX_TRACED_POINTS:
         raise ValueError(f"support must hold at most {MAX_TRACED_POINTS} points to list the steps")
-    best = problem.solve(sign)  # refuses or mends the moments
-    _rounding.warn_if_wide(best.value - problem.safe(best, sign), problem.f)
-    programme = problem.programme(sign)
+    best = problem.solve(side)  # refuses or mends the moments
+    _rounding.warn_if_wide(abs(problem.safe_bound(best, side) - best.bound), problem.f)
+    programme = Programme(problem.system, problem.moments, problem.f, side)
     return [
         Step(
-            shown([problem.support[i] for i in solution.basis], problem.exact),
-            shown(solution.weights, problem.exact),
-            shown([sign * problem.safe(solution, sign)], problem.exact)[0],
-            shown(problem.certificate(solution, sign), problem.exact),
+            points=shown([problem.support[b] for b in solution.weights], problem.exact),
+            weights=shown(solution.weights.values(), problem.exact),
+            bound=shown([problem.safe_bound(solution, side)], problem.exact)[0],
+            certificate=shown(solution.certificate, problem.exact),
         )
         for solution in map(programme.solution, programme.bases(slide=False))
     ]
 
 
 class _Problem:
-    """The caller's arguments, checked and turned into minimisations of f (sign 1) or -f."""
+    """The caller's arguments, checked and read as fractions.
+
+    `given` holds the moments as they came. `moments` holds the power moments that are solved for.
+    """
 
     def __init__(
         self,
@@ -151,52 +203,44 @@ class _Problem:
         precision = max(given.precision, points.precision, DOUBLE)
         self.errors = _rounding.errors(self.given, self.support[0], precision)
 
-    def programme(self, sign: int) -> Programme:
-        return Programme(self.system, self.moments, [sign * value for value in self.f])
-
-    def solve(self, sign: int) -> Solution:
-        try:
-            try:
-                return self.programme(sign).solve()
-            except Infeasible:
-                if not self.rounded:
-                    raise
+    def solve(self, side: int) -> Solution:
+        """The sharp bound on one side. Moments that only rounding has made impossible are mended."""
+        with suppress(Infeasible):
+            return Programme(self.system, self.moments, self.f, side).solve()
+        if self.rounded:
+            with suppress(Infeasible):
                 self.moments = mended(self.system, self.moments)
-                return self.programme(sign).solve()
-        except Infeasible:
-            k, distances = diagnosis(self.system, self.moments, self.rounded)
-            factor = onto(k, k) if self.binomial else 1
-            low, high = (brief(self.given[k] + distance / factor) for distance in distances)
-            miss = min(map(abs, distances)) / factor
-            raise ValueError(
-                f"no distribution on this support has these moments: given the earlier ones, "
-                f"moments[{k}] must lie between {low} and {high}, got {brief(self.given[k])} "
-                f"(out by {brief(miss)})"
-                + f"; if rounding is to blame, {_rounding.REMEDY}"
-                * self.rounded
-            ) from None
+                return Programme(self.system, self.moments, self.f, side).solve()
+        raise ValueError(self._why_impossible())
 
-    def distribution(self, solution: Solution) -> tuple[Number, ...]:
-        weights = dict(zip(solution.basis, solution.weights, strict=True))
-        return shown([weights.get(i, 0) for i in range(len(self.support))], self.exact)
+    def _why_impossible(self) -> str:
+        k, distances = diagnosis(self.system, self.moments, self.rounded)
+        factor = onto(k, k) if self.binomial else 1
+        low, high = (brief(self.given[k] + distance / factor) for distance in distances)
+        advice = f"; if rounding is to blame, {_rounding.REMEDY}" if self.rounded else ""
+        return (
+            f"no distribution on this support has these moments: given the earlier ones, "
+            f"moments[{k}] must lie between {low} and {high}, got {brief(self.given[k])} "
+            f"(out by {brief(min(map(abs, distances)) / factor)}){advice}"
+        )
 
-    def certificate(self, solution: Solution, sign: int) -> Sequence[Rational]:
-        y = [sign * coefficient for coefficient in solution.certificate]
+    def distribution(self, solution: Solution) -> list[Rational]:
+        return [solution.weights.get(z, 0) for z in range(len(self.support))]
+
+    def certificate(self, solution: Solution) -> Sequence[Rational]:
+        """A coefficient for each moment of the kind that was given."""
+        y = solution.certificate
         if not self.binomial:
             return y
         return [sum(onto(k, j) * c for k, c in enumerate(y)) for j in range(len(y))]
 
-    def rounding(self, solution: Solution, sign: int) -> Rational:
-        """How far rounding, and any mending, may have moved the solution's value."""
+    def allowance(self, solution: Solution) -> Rational:
+        """How far rounding, and any mending, may have moved the bound (part 4.6)."""
         if not self.rounded:
             return 0
-        certificate = self.certificate(solution, sign)
-        mean = sum(y * moment for y, moment in zip(certificate, self.given, strict=True))
-        return abs(mean - sign * solution.value) + _rounding.allowance(certificate, self.errors)
+        y = self.certificate(solution)
+        mean = sum(y_k * moment for y_k, moment in zip(y, self.given, strict=True))
+        return abs(mean - solution.bound) + _rounding.allowance(y, self.errors)
 
-    def safe(self, solution: Solution, sign: int) -> Rational:
-        """A lower bound on the mean of sign × f that allows for that."""
-        if not self.rounded:
-            return solution.value
-        least = min(sign * value for value in self.f)
-        return _rounding.lowered(solution.value, self.rounding(solution, sign), least)
+    def safe_bound(self, solution: Solution, side: int) -> Rational:
+        return _rounding.widened(solution.bound, self.allowance(solution), side, self.f)

@@ -44,9 +44,9 @@ def compare_with_enumeration(objective, described):
                 found = dual_feasible(powers(range(n + 1), exponents), f)
                 every = list(combinations(range(n + 1), m + 1))
                 assert set(found) == {b for b in every if described(b, sign > 0, r, n)}
-                rule = recognise(System(range(n + 1), exponents), f, m + 1)
+                rule = recognise(System(range(n + 1), exponents), [-value for value in f], m + 1)
                 if rule is not None:
-                    fitting = {b for b in every if rule.fits(b)}
+                    fitting = {b for b in every if rule.is_dual_feasible(b)}
                     assert {b for b, tied in found.items() if not tied} <= fitting <= set(found)
 
 
