@@ -4,6 +4,15 @@ The source is chapter 4 of Ninh, *Selected Topics in Stochastic Optimization* (2
 site i in a Poisson process of rate λ_i (`rates`), and each takes one of its s_i packs (`stock`) or
 is turned away. N(t) counts the recruits by time t, T is the time at which it reaches H (`target`),
 and R counts the patients turned away before then. Times are in the unit of the rates.
+
+Start with:
+
+- `Trial`: one plan's expected time, its chance of meeting a deadline, and the patients turned away
+- `proportional_stock`: the obvious plan, with packs in proportion to the rates
+- `best_stock`: a quicker plan, found by local search
+- `time_floor`: a time that no plan can beat
+- `antibiotic_sites`: the chapter's thirty sites
+- `read_sites`: your own sites, from a file
 """
 
 from lesson_lib.recruitment.allocation import best_stock, proportional_stock

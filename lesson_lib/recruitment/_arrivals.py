@@ -1,4 +1,4 @@
-"""The number X of patients who have reached a site: Poisson, or negative binomial.
+"""The number X of patients who have reached a site: Poisson, or negative binomial (part 5.8).
 
 A rate that is gamma with coefficient of variation `cv` has the shape k = 1/cv². It makes X negative
 binomial with the same mean. Every function here reads cv = 0 as a known rate.
@@ -30,6 +30,7 @@ class Arrivals:
         return not (self.cv or self.opens[self.rates > 0].any())
 
     def means(self, time: float) -> Floats:
+        """Each site's x: the patients that it expects by this time."""
         # Every site has sold out long before the cap, which keeps the product finite.
         return self.rates * np.clip(time - self.opens, 0, 1e100)
 
@@ -44,14 +45,7 @@ class Arrivals:
         return Arrivals(self.rates[sites], self.opens[sites], self.cv)
 
 
-def poisson_pmf(counts: ArrayLike, mean: ArrayLike) -> Floats:
-    """As scipy.stats.poisson.pmf, without the argument checks that would dominate the run time."""
-    return np.asarray(
-        np.exp(special.xlogy(counts, mean) - mean - special.gammaln(np.add(counts, 1)))
-    )
-
-
-def exactly(counts: Integers, means: Floats, cv: float) -> Floats:
+def exactly(counts: Integers, means: Floats, cv: float = 0) -> Floats:
     """P(X = count). Searches spend most of their time here, so the factorials are looked up."""
     log_means = np.log(means, out=np.full(np.shape(means), -1e4), where=means > 0)
     logs = _log_ways(int(counts.max(initial=0)).bit_length(), cv)[counts] + counts * log_means

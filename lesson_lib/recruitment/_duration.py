@@ -1,14 +1,10 @@
-"""E[T] = ∫ P(N(t) < H) dt, by the trapezoid rule in ln t.
+"""E[T] is the area under the survival curve P(T > t) = P(N(t) < H) (part 5.4).
 
-Given the order in which sites recruit, T is a weighted sum of H standard exponentials. So ln T is
-the logarithm of an Erlang(H) variable plus something independent, and its distribution is at least
-as smooth as the Erlang's. One step size therefore serves every trial with the same target: by
-Poisson's summation formula the relative error is about |Γ(H + 1 + 2πi/step)| / Γ(H + 1) at most.
+As in the chapter, we cut the area into strips, and stop when the height is negligible. A trial
+under way needs no longer than a new one, so the area beyond t is at most P(T > t) E[T].
 
-Stopping is safe too. A trial under way needs no longer than a new one, so the integral beyond t is
-at most P(T > t) E[T].
-
-All this is for known rates and sites that open together. `_panels` has the rule for the rest.
+Our strips widen in proportion to t, so that far fewer are needed. That serves for known rates and
+sites that open together. `_panels` chooses the strips for the trials of part 5.8.
 """
 
 import math
@@ -18,13 +14,42 @@ from scipy import special
 
 from lesson_lib._arguments import Floats, Integers
 from lesson_lib.recruitment._arrivals import Arrivals
-from lesson_lib.recruitment._panels import TAIL, panel_quadrature, tail_power
-from lesson_lib.recruitment._recruits import below_and_above
+from lesson_lib.recruitment._panels import TAIL, panel_strips, tail_power
+from lesson_lib.recruitment._recruits import running_and_finished
 
 
-def log_step(target: int) -> float:
-    """A step in ln t whose error is below rounding."""
-    return 2 * math.pi / (8 * math.sqrt(target) + 18)
+def expected_time(arrivals: Arrivals, stock: Integers, target: int) -> float:
+    if tail_power(arrivals, stock, target) <= 1:
+        return math.inf  # the curve falls too slowly to have a finite area
+    _, widths, heights = strips(arrivals, stock, target)
+    return float(widths @ heights)
+
+
+def strips(arrivals: Arrivals, stock: Integers, target: int) -> tuple[Floats, Floats, Floats]:
+    """Each strip's time t, its width, and its height P(T > t)."""
+    if not arrivals.plain:
+        return panel_strips(arrivals, stock, target)
+    times, heights = survival_curve(arrivals.rates, stock, target)
+    return times, strip_widths(times, target), heights
+
+
+def survival_curve(rates: Floats, stock: Integers, target: int) -> tuple[Floats, Floats]:
+    """Times a `log_step` apart that span the distribution of T, and P(T > t) at each."""
+    time, growth = earliest(rates[stock > 0], target), math.exp(log_step(target))
+    # Hurry past the early times, at which the height is still 1.
+    while running_and_finished(rates * time * growth**16, stock, target)[1] < TAIL:
+        time *= growth**16
+    times, heights = [time], [1.0]
+    while heights[-1] > TAIL:
+        times.append(times[-1] * growth)
+        heights.append(running_and_finished(rates * times[-1], stock, target)[0])
+    return np.array(times), np.array(heights)
+
+
+def strip_widths(times: Floats, target: int) -> Floats:
+    """The trapezoid rule in ln t. The first strip takes in all earlier ones, a geometric series."""
+    step = log_step(target)
+    return step * np.append(times[0] / -math.expm1(-step), times[1:])
 
 
 def earliest(rates: Floats, target: int) -> float:
@@ -32,35 +57,12 @@ def earliest(rates: Floats, target: int) -> float:
     return float(special.gammaincinv(target, TAIL) / rates.sum())
 
 
-def survival_curve(rates: Floats, stock: Integers, target: int) -> tuple[Floats, Floats]:
-    """Times a `log_step` apart that span the distribution of T, and P(T > t) at each."""
-    time, growth = earliest(rates[stock > 0], target), math.exp(log_step(target))
-    stride = growth**16
-    while below_and_above(rates * time * stride, stock, target)[1] < TAIL:
-        time *= stride
-    times, survival = [time], [1.0]
-    while survival[-1] > TAIL:
-        times.append(times[-1] * growth)
-        survival.append(below_and_above(rates * times[-1], stock, target)[0])
-    return np.array(times), np.array(survival)
+def log_step(target: int) -> float:
+    """A step in ln t whose error is below rounding, for every trial with this target.
 
-
-def weights_for(times: Floats, target: int) -> Floats:
-    """The rule's weights. The first takes in all earlier times, which make a geometric series."""
-    step = log_step(target)
-    return step * np.append(times[0] / -math.expm1(-step), times[1:])
-
-
-def quadrature(arrivals: Arrivals, stock: Integers, target: int) -> tuple[Floats, Floats, Floats]:
-    """Times, weights and P(T > t), such that E[T] is the sum of weight × P(T > t)."""
-    if not arrivals.plain:
-        return panel_quadrature(arrivals, stock, target)
-    times, survival = survival_curve(arrivals.rates, stock, target)
-    return times, weights_for(times, target), survival
-
-
-def expected_time(arrivals: Arrivals, stock: Integers, target: int) -> float:
-    if tail_power(arrivals, stock, target) <= 1:
-        return math.inf
-    _, weights, survival = quadrature(arrivals, stock, target)
-    return float(weights @ survival)
+    Given the order in which sites recruit, T is a weighted sum of H standard exponentials. So ln T
+    is the logarithm of an Erlang(H) variable plus something independent, and its distribution is at
+    least as smooth as the Erlang's. By Poisson's summation formula the relative error is then about
+    |Γ(H + 1 + 2πi/step)| / Γ(H + 1) at most.
+    """
+    return 2 * math.pi / (8 * math.sqrt(target) + 18)

@@ -1,5 +1,8 @@
 """What moving one pack would do to E[T], for every pair of sites at once.
 
+This is a speed trick for the local search: it prices all the neighbours of a plan without finding
+each one's expected time.
+
 Take a pack from site i and give it to site j. N(t) falls by 1 if i has sold out (event A), and
 rises by 1 if j has turned someone away (event B). So P(N(t) < H) changes by
 
@@ -14,9 +17,9 @@ from scipy import fft
 
 from lesson_lib._arguments import Floats, Integers
 from lesson_lib.recruitment._arrivals import Arrivals, at_least, likely_range
-from lesson_lib.recruitment._duration import quadrature
+from lesson_lib.recruitment._duration import strips
 from lesson_lib.recruitment._panels import TAIL
-from lesson_lib.recruitment._recruits import likely_pmf, site_pmfs
+from lesson_lib.recruitment._recruits import likely_pmf, likely_site_pmfs
 
 FARTHEST = 1e6  # times E[T]; further out, the weights would magnify the transform's rounding
 
@@ -27,14 +30,14 @@ def move_effects(arrivals: Arrivals, stock: Integers, target: int) -> Floats:
     The integral stops once the present plan has finished. That can understate the harm of a bad
     move, but it never hides a good one.
     """
-    times, weights, survival = quadrature(arrivals, stock, target)
+    times, widths, heights = strips(arrivals, stock, target)
     # In a long tail the effects shrink as P(T > t) does, so one time can stand for all later ones.
-    last = np.flatnonzero((times <= FARTHEST * (weights @ survival)) & (survival > TAIL))[-1]
-    weights = np.append(weights[:last], weights[last:] @ survival[last:] / survival[last])
+    last = np.flatnonzero((times <= FARTHEST * (widths @ heights)) & (heights > TAIL))[-1]
+    widths = np.append(widths[:last], widths[last:] @ heights[last:] / heights[last])
     effects = np.zeros((stock.size, stock.size))
     useful = np.minimum(stock, target + 1)  # one more pack than that, or one fewer, changes nothing
-    for time, weight in zip(times, weights, strict=False):
-        effects += weight * _effects_at(arrivals.means(time), useful, target, arrivals.cv)
+    for time, width in zip(times, widths, strict=False):
+        effects += width * _effects_at(arrivals.means(time), useful, target, arrivals.cv)
     effects[stock == 0] = np.inf
     np.fill_diagonal(effects, np.inf)
     return effects
@@ -46,7 +49,7 @@ def _effects_at(means: Floats, stock: Integers, target: int, cv: float) -> Float
     first, pmf = likely_pmf(means, fewest, most, cv)
     if pmf[max(target - 1 - first, 0) : max(target + 1 - first, 0)].sum() < TAIL / 100:
         return 0.0
-    rows, width = site_pmfs(means, fewest, most, cv), pmf.size
+    rows, width = likely_site_pmfs(means, fewest, most, cv), pmf.size
     size = 2 * fft.next_fast_len(max(width, rows.shape[1]) // 2 + 2, real=True)
     roots, k = np.exp(-2j * np.pi * np.arange(size) / size), np.arange(size // 2 + 1)
     factors = fft.rfft(rows, size)

@@ -1,4 +1,4 @@
-"""E[T] = ∫ P(T > t) dt when sites open late or their rates are uncertain.
+"""Strips for the area under P(T > t), when sites open late or their rates are uncertain (part 5.8).
 
 The curve then has a kink at each opening, and may have a long tail. So it is cut into panels, each
 halved until a polynomial fits. The curve never rises and each panel's ends are among its nodes, so
@@ -16,12 +16,12 @@ from scipy import special
 
 from lesson_lib._arguments import Floats, Integers
 from lesson_lib.recruitment._arrivals import Arrivals, rate_range
-from lesson_lib.recruitment._recruits import below_and_above
+from lesson_lib.recruitment._recruits import running_and_finished
 
 TAIL = 1e-15
 PANEL_ERROR = 1e-11  # as a share of E[T]
 
-Node = tuple[float, float, float]  # a time, its weight, and P(T > t)
+Strip = tuple[float, float, float]  # a time t, a width, and the height P(T > t)
 
 
 def tail_power(arrivals: Arrivals, stock: Integers, target: int) -> float:
@@ -36,29 +36,27 @@ def tail_power(arrivals: Arrivals, stock: Integers, target: int) -> float:
     return int((packs.cumsum() >= target).sum()) / arrivals.cv**2
 
 
-def panel_quadrature(
-    arrivals: Arrivals, stock: Integers, target: int
-) -> tuple[Floats, Floats, Floats]:
-    """Times, weights and P(T > t). The `tail_power` must be above 1."""
+def panel_strips(arrivals: Arrivals, stock: Integers, target: int) -> tuple[Floats, Floats, Floats]:
+    """Each strip's time, width and height. The `tail_power` must be above 1."""
 
     @cache
     def survival(time: float) -> float:
-        return below_and_above(arrivals.means(time), stock, target, arrivals.cv)[0]
+        return running_and_finished(arrivals.means(time), stock, target, arrivals.cv)[0]
 
     start = arrivals.time_to_expect(special.gammaincinv(target, TAIL) / rate_range(arrivals.cv)[1])
-    nodes, area = [(start, start, 1.0)], start
+    strips, area = [(start, start, 1.0)], start
     for left, right in itertools.pairwise(_edges(arrivals, start, target)):
         # A trial under way needs no longer than a new one, provided that its rates are known.
         if survival(left) <= (0 if arrivals.cv else TAIL):
             break
         tolerance = PANEL_ERROR * (area + (right - left) * survival(right))
         panel = list(_panel(survival, left, right, tolerance))
-        nodes, area = nodes + panel, area + sum(weight * value for _, weight, value in panel)
+        strips, area = strips + panel, area + sum(width * height for _, width, height in panel)
     else:
         # What is left is a pure power of t.
-        nodes.append((right, right / (tail_power(arrivals, stock, target) - 1), survival(right)))
-    times, weights, values = np.transpose(nodes)
-    return times, weights, values
+        strips.append((right, right / (tail_power(arrivals, stock, target) - 1), survival(right)))
+    times, widths, heights = np.transpose(strips)
+    return times, widths, heights
 
 
 def _edges(arrivals: Arrivals, start: float, target: int) -> list[float]:
@@ -71,7 +69,8 @@ def _edges(arrivals: Arrivals, start: float, target: int) -> list[float]:
 
 def _panel(
     survival: Callable[[float], float], left: float, right: float, tolerance: float
-) -> Iterator[Node]:
+) -> Iterator[Strip]:
+    """The strips between two times: those of the first rule that fits, or else of each half."""
     width = right - left
     if (survival(left) - survival(right)) * width <= tolerance:
         yield from ((time, width / 2, survival(time)) for time in (left, right))

@@ -1,5 +1,7 @@
 """The pictures and explorers of chapter 5."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping, Sequence
 from functools import cache
 
@@ -23,8 +25,8 @@ from lesson_lib.classroom.style import (
     legend_above,
 )
 from lesson_lib.logconcavity import is_log_concave
-from lesson_lib.recruitment._arrivals import poisson_pmf
-from lesson_lib.recruitment._duration import survival_curve, weights_for
+from lesson_lib.recruitment._arrivals import exactly
+from lesson_lib.recruitment._duration import strip_widths, survival_curve
 from lesson_lib.recruitment.allocation import proportional_stock
 from lesson_lib.recruitment.bounding import bound_curves
 from lesson_lib.recruitment.sites import Sites, antibiotic_sites
@@ -54,11 +56,15 @@ def plot_paths(runs: Sequence[Floats], total_rate: float) -> Picture:
 
 
 def explore_recruits() -> Explorer:
+    """The pmf of the recruits at equal sites, as time passes (part 5.1)."""
+
     def draw(ax: Axes, time: int, sites: int, packs: int) -> str:
         pmf = Trial([0.2] * sites, [packs] * sites, 1).recruits_pmf(time)
         n = np.arange(pmf.size)
         bars(ax, n, pmf, label="recruits N(t)")
-        ax.plot(n, poisson_pmf(n, 0.2 * sites * time), "o", color=RED, ms=3, label="arrivals")
+        ax.plot(
+            n, exactly(n, np.asarray(0.2 * sites * time)), "o", color=RED, ms=3, label="arrivals"
+        )
         ax.set(xlabel="patients so far", ylabel="probability")
         ax.locator_params(axis="x", integer=True, nbins=7)
         legend_above(ax)
@@ -81,6 +87,8 @@ def explore_recruits() -> Explorer:
 
 
 def explore_rejections() -> Explorer:
+    """The pmf of the patients turned away, when equal sites share the packs (part 5.2)."""
+
     def draw(ax: Axes, sites: int, total: int) -> str:
         rates = np.full(sites, 1 / sites)
         trial = Trial(rates, proportional_stock(rates, total), 30)
@@ -108,9 +116,11 @@ def _antibiotic_curve(total: int) -> tuple[Floats, Floats]:
 
 
 def explore_duration() -> Explorer:
+    """The thirty sites' survival curve, whose area is E[T], as spare packs are added (part 5.4)."""
+
     def draw(ax: Axes, total: int) -> str:
         times, survival = _antibiotic_curve(total)
-        mean, total_rate = weights_for(times, 600) @ survival, antibiotic_sites().rates.sum()
+        mean, total_rate = strip_widths(times, 600) @ survival, antibiotic_sites().rates.sum()
         days, chances = np.hstack([0, times, 1e4]), np.hstack([1, survival, 0])
         ax.fill_between(days, chances, color=SKY, alpha=0.35, linewidth=0)
         ax.plot(days, chances, color=BLUE, label="exact")
@@ -175,6 +185,8 @@ def _two_site_times(slow: float, total: int, target: int) -> Floats:
 
 
 def explore_split() -> Explorer:
+    """E[T] for each way to share the packs between a slow site and a fast one (part 5.6)."""
+
     def draw(ax: Axes, total: int, slow: float) -> str:
         times = _two_site_times(slow, total, 60)
         usual = proportional_stock([round(slow, 2), round(1 - slow, 2)], total)[0]

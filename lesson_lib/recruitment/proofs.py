@@ -3,12 +3,13 @@
 One site has stock `s`, and its arrivals X are Poisson with mean `x` = λt.
 """
 
+from __future__ import annotations
+
 from typing import Any
 
 import sympy as sp
 
-from lesson_lib.classroom import Derivation, derive
-from lesson_lib.classroom._typeset import Bracket
+from lesson_lib.classroom import Bracket, Derivation, derive
 
 x, t = sp.symbols("x t", positive=True)
 s, n, j, H = sp.symbols("s n j H", positive=True, integer=True)

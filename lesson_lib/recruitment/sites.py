@@ -1,5 +1,7 @@
 """Lists of sites: the published 30, or a reader's own from a file."""
 
+from __future__ import annotations
+
 import re
 import warnings
 from collections.abc import Mapping
@@ -37,6 +39,8 @@ def antibiotic_sites() -> Sites:
 
     The rates are Table 4.3 of Ninh (2015), who credits Fleischhacker and others (2014).
 
+    Taught in part 5.1.
+
     >>> sites = antibiotic_sites()
     >>> sites.names[7], float(sites.rates[7])
     ('Russia 4', 0.28)
@@ -60,10 +64,16 @@ def read_sites(
 ) -> Sites:
     """The columns `site`, `rate` and, if it is there, `opens`, with one row for each site.
 
-    `opens` holds day numbers, or dates that are counted from the earliest; `dayfirst` says whether
-    01/03/2024 is in March. `columns={"site": "Centre"}` gives the file's own names. The other
-    options, the size limits and the errors are those of `lesson_lib.data.read_table`, and the
-    rates must suit a `Trial`.
+    `rate` is λ_i, in patients a day, and must suit a `Trial`. `opens` is o_i: a day number, or a
+    date, which is counted from the earliest.
+
+    - `path`: a CSV, TSV or xlsx file.
+    - `columns`: the file's own names for the columns, as in `{"site": "Centre"}`.
+    - `dayfirst`: whether 01/03/2024 is in March.
+    - `sheet`, `encoding`, `decimal`: as for `lesson_lib.data.read_table`, whose size limits and
+      errors apply too.
+
+    Taught in part 5.8.
     """
     table = read_columns(
         path, ["site", "rate"], ["opens"], columns, sheet=sheet, encoding=encoding, decimal=decimal
