@@ -1,5 +1,7 @@
 """The pictures and explorers of the start page and chapter 1."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Mapping, Sequence
 
@@ -59,6 +61,8 @@ def plot_shortage(n: int, p: float, stock: int) -> Picture:
 
 
 def explore_poisson_limit() -> Explorer:
+    """The binomial pmf beside the Poisson pmf of the same mean, as n grows (part 1.2)."""
+
     def draw(ax: Axes, n: int, mean: float) -> str:
         if mean > n:
             raise ValueError(f"{n} patient(s) cannot need {mean:g} doses on average")
@@ -130,6 +134,8 @@ def plot_ruin(goal: int, chances: Mapping[str, float]) -> Picture:
 
 
 def explore_stakes() -> Explorer:
+    """The chance of reaching the goal, for each stake that divides it and the start (part 1.3)."""
+
     def draw(ax: Axes, p: float, start: int, goal: int) -> str:
         if start >= goal:
             raise ValueError("the goal must be above the starting fortune")
@@ -155,6 +161,7 @@ def explore_stakes() -> Explorer:
 
 
 def plot_rich_opponent(start: int, chances: Sequence[float]) -> Picture:
+    """The chance of reaching ever higher goals from `start`, for each p in `chances`."""
     goals = np.unique(np.geomspace(start, 500 * start, 80).astype(int))
     with Picture(
         f"The chance of reaching ever higher goals from €{start}. It levels off above zero only "
@@ -168,15 +175,13 @@ def plot_rich_opponent(start: int, chances: Sequence[float]) -> Picture:
     return picture
 
 
-def _lead_moments(lead_pmf: Mapping[int, float]) -> dict[str, float]:
-    mean = sum(days * weight for days, weight in lead_pmf.items())
-    variance = sum((days - mean) ** 2 * weight for days, weight in lead_pmf.items())
-    return {"lead_mean": mean, "lead_sd": math.sqrt(variance)}
-
-
 def _formula_stock(level: float, mean: float, sd: float, lead_pmf: Mapping[int, float]) -> float:
-    lead = _lead_moments(lead_pmf)
-    return mean * lead["lead_mean"] + safety_stock(level, demand_mean=mean, demand_sd=sd, **lead)
+    """The textbook reorder point: the mean demand during the lead time, plus the safety stock."""
+    lead_mean = sum(days * chance for days, chance in lead_pmf.items())
+    lead_sd = math.sqrt(sum((days - lead_mean) ** 2 * chance for days, chance in lead_pmf.items()))
+    return mean * lead_mean + safety_stock(
+        level, demand_mean=mean, demand_sd=sd, lead_mean=lead_mean, lead_sd=lead_sd
+    )
 
 
 def plot_lead_time_demand(totals: Floats, stock: float) -> Picture:

@@ -6,8 +6,10 @@ variance σ² E[L] + μ² Var(L). If they are independent and normal, the total 
 distributions, one for each value of L, and that mixture can be far from normal.
 """
 
+from __future__ import annotations
+
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 
 import numpy as np
 from scipy.special import ndtr, ndtri
@@ -28,10 +30,24 @@ _ROUNDING = 4 * float(np.finfo(float).eps)
 def safety_stock(
     service_level: float, *, demand_mean: float, demand_sd: float, lead_mean: float, lead_sd: float
 ) -> float:
-    """The normal formula z √(σ² E[L] + μ² Var(L)), with z the `service_level` quantile.
+    """The textbook buffer, in packs, to hold on top of the mean demand during the lead time.
+
+    With z for the normal quantile of `service_level`, it is
+
+        z √(σ² μ_L + μ² σ_L²).
 
     It is negative below a level of 1/2. It delivers the level only if lead-time demand is normal:
     `delivered_service` says what it really delivers.
+
+    - `service_level`: the chance of no shortage that is asked for, strictly between 0 and 1.
+    - `demand_mean`: μ, the mean of one day's demand, in packs.
+    - `demand_sd`: σ, the standard deviation of one day's demand, in packs.
+    - `lead_mean`: μ_L, the mean of the lead time, in days.
+    - `lead_sd`: σ_L, the standard deviation of the lead time, in days.
+
+    Taught in part 1.5.
+
+    Here z = 1.645, and the root is √(1.8 + 100 × 5.76) = 24.04:
 
     >>> round(safety_stock(0.95, demand_mean=10, demand_sd=1, lead_mean=1.8, lead_sd=2.4), 2)
     39.54
@@ -49,13 +65,24 @@ def delivered_service(
 ) -> float:
     """The chance that `stock` covers lead-time demand, when daily demands are independent normals.
 
-    `lead_pmf` maps each lead time in days to its probability.
+    With Φ for the normal cdf, the demand S during the lead time L has
+
+        P(S ≤ x) = Σ P(L = ℓ) Φ((x - μ ℓ) / (σ √ℓ)).
+
+    - `stock`: x, the packs in hand when the order is placed.
+    - `demand_mean`: μ, the mean of one day's demand, in packs.
+    - `demand_sd`: σ, the standard deviation of one day's demand, in packs.
+    - `lead_pmf`: P(L = ℓ) for each lead time ℓ in whole days, as in `{1: 0.9, 9: 0.1}`.
+
+    Taught in part 1.5.
+
+    These packs cover one day's 10 but not nine days' 90, so the chance is 0.9 × 1 + 0.1 × 0:
 
     >>> round(delivered_service(57.5, demand_mean=10, demand_sd=1, lead_pmf={1: 0.9, 9: 0.1}), 4)
     0.9
     """
-    weights, means, sds = _mixture(demand_mean, demand_sd, lead_pmf)
-    return min(1.0, float(weights @ ndtr(_scores(finite("stock", stock), means, sds))))
+    chances, means, sds = _mixture(demand_mean, demand_sd, lead_pmf)
+    return min(1.0, float(chances @ ndtr(_scores(finite("stock", stock), means, sds))))
 
 
 def reorder_point(
@@ -63,26 +90,45 @@ def reorder_point(
 ) -> float:
     """The smallest stock whose `delivered_service` reaches `service_level`, up to rounding.
 
+    That is the least x for which
+
+        Σ P(L = ℓ) Φ((x - μ ℓ) / (σ √ℓ)) ≥ service_level.
+
+    - `service_level`: the chance of no shortage that is asked for, strictly between 0 and 1.
+    - `demand_mean`: μ, the mean of one day's demand, in packs.
+    - `demand_sd`: σ, the standard deviation of one day's demand, in packs.
+    - `lead_pmf`: P(L = ℓ) for each lead time ℓ in whole days, as in `{1: 0.9, 9: 0.1}`.
+
+    Taught in part 1.5.
+
+    0.95 is 0.9 + 0.1 × 1/2, so half of the late vans must be covered, which takes 9 × 10 packs:
+
     >>> round(reorder_point(0.95, demand_mean=10, demand_sd=1, lead_pmf={1: 0.9, 9: 0.1}), 4)
     90.0
     """
     level = probability("service_level", service_level, strict=True)
-    weights, means, sds = _mixture(demand_mean, demand_sd, lead_pmf)
+    chances, means, sds = _mixture(demand_mean, demand_sd, lead_pmf)
 
     def is_enough(stock: float) -> bool:
         scores = _scores(stock, means, sds)
         if level > 0.5:  # a small chance of a shortage keeps digits that its complement loses
-            return bool(weights @ ndtr(-scores) <= (1 - level) * (1 + _ROUNDING) + _ROUNDING / 8)
-        return bool(weights @ ndtr(scores) >= level * (1 - _ROUNDING))
+            return bool(chances @ ndtr(-scores) <= (1 - level) * (1 + _ROUNDING) + _ROUNDING / 8)
+        return bool(chances @ ndtr(scores) >= level * (1 - _ROUNDING))
 
-    # Bisection, because the cdf may jump or be flat and the leftmost crossing is wanted.
-    low, high = float((means - 40 * sds).min()), float((means + 40 * sds).max())
+    # No demand lies 40 standard deviations from its mean.
+    stock = _least(is_enough, float((means - 40 * sds).min()), float((means + 40 * sds).max()))
+    # Where a demand is certain the service jumps, and the answer is that demand, to the last digit.
+    jumps = means[(sds == 0) & np.isclose(means, stock, rtol=2 * _ROUNDING, atol=0)]
+    return float(jumps[0]) if jumps.size else stock
+
+
+def _least(is_enough: Callable[[float], bool], low: float, high: float) -> float:
+    """Halve the range until no float is left inside. A root finder might stop on a flat stretch."""
     if is_enough(low):
         return low
     while low < (middle := (low + high) / 2) < high:
         low, high = (low, middle) if is_enough(middle) else (middle, high)
-    jumps = means[(sds == 0) & np.isclose(means, high, rtol=2 * _ROUNDING, atol=0)]
-    return float(jumps[0]) if jumps.size else high
+    return high
 
 
 def _mixture(
@@ -92,12 +138,12 @@ def _mixture(
     if not (isinstance(lead_pmf, Mapping) or is_pandas(lead_pmf, "Series")):
         raise ValueError("lead_pmf must map days to probabilities, as in {1: 0.9, 9: 0.1}")
     labels = list(lead_pmf.keys())
-    weights = distribution("the probabilities in lead_pmf", [lead_pmf[day] for day in labels])
+    chances = distribution("the probabilities in lead_pmf", [lead_pmf[day] for day in labels])
     days = whole_array("the days in lead_pmf", labels)
     mean, sd = non_negative("demand_mean", demand_mean), non_negative("demand_sd", demand_sd)
     if max(mean, sd) > 1e290:
         raise ValueError("demand_mean and demand_sd must be at most 1e290; use larger units")
-    return weights, days.astype(float) * mean, np.sqrt(days, dtype=float) * sd
+    return chances, days.astype(float) * mean, np.sqrt(days, dtype=float) * sd
 
 
 def _scores(stock: float, means: Floats, sds: Floats) -> Floats:

@@ -1,5 +1,7 @@
 """The symbols of chapter 1, and two derivations, for readers' notebooks that import them."""
 
+from __future__ import annotations
+
 import sympy as sp
 
 from lesson_lib.classroom import Bracket, Derivation, derive, terms

@@ -1,8 +1,6 @@
-"""Gambler's ruin: a fortune moves up by 1 with probability p, or else down, until 0 or the goal.
+"""Gambler's ruin: a fortune moves up by 1 with probability p, or else down, until 0 or the goal."""
 
-With q = 1 - p and r = q/p, the chance of reaching N from i is a = (1 - r^i) / (1 - r^N), and the
-game lasts (i - N a) / (q - p) bets on average. At p = 1/2 these become i/N and i (N - i).
-"""
+from __future__ import annotations
 
 import math
 from typing import Any
@@ -16,14 +14,25 @@ _DIGITS = 80
 
 
 def win_probability(start: int, goal: float, p: float) -> float:
-    """The chance of reaching `goal` (N) from `start` (i) before reaching 0.
+    """The chance of reaching `goal` from `start` before reaching 0.
 
-    `goal` is a whole number up to 10**15, or `math.inf` for the chance of never being ruined.
+    Independent bets win 1 with chance p, and lose 1 with chance q = 1 - p. With r = q/p,
 
-    >>> round(win_probability(2, 5, 0.6), 4)
-    0.6398
+        a_i = (1 - r^i) / (1 - r^N),  or i/N if p = 1/2.
+
+    - `start`: i, the fortune, as a whole number of stakes from 0 to N.
+    - `goal`: N, a whole number of stakes up to 10**15, or `math.inf` for the chance of never being
+      ruined.
+    - `p`: the chance of winning one bet.
+
+    Taught in part 1.3.
+
+    Here r = 1/2, so the chance is (1 - 1/2) / (1 - 1/8) = 4/7:
+
+    >>> round(win_probability(1, 3, 2 / 3), 4)
+    0.5714
     """
-    start, goal, p = _game(start, goal, p)
+    start, goal, p = _checked_game(start, goal, p)
     with mpmath.workdps(_DIGITS):
         return float(_win(start, goal, p))
 
@@ -31,12 +40,23 @@ def win_probability(start: int, goal: float, p: float) -> float:
 def expected_duration(start: int, goal: float, p: float) -> float:
     """The expected number of bets until the fortune is 0 or `goal`.
 
-    With `goal=math.inf` it is infinite unless p < 1/2.
+    With q = 1 - p, and a_i for the `win_probability`, it is
+
+        t_i = (i - N a_i) / (q - p),  or i (N - i) if p = 1/2.
+
+    - `start`: i, the fortune, as a whole number of stakes from 0 to N.
+    - `goal`: N, a whole number of stakes up to 10**15, or `math.inf`. With no goal the mean is
+      i / (q - p) if p < 1/2, and otherwise infinite.
+    - `p`: the chance of winning one bet.
+
+    Taught in part 1.4.
+
+    A fair game from 20 to 40 lasts 20 × (40 - 20) bets on average:
 
     >>> expected_duration(20, 40, 0.5)
     400.0
     """
-    start, goal, p = _game(start, goal, p)
+    start, goal, p = _checked_game(start, goal, p)
     if start == 0:
         return 0.0
     if goal == math.inf:
@@ -48,6 +68,7 @@ def expected_duration(start: int, goal: float, p: float) -> float:
 
 
 def _win(start: int, goal: float, p: float) -> Any:
+    """a_i, with as many digits as the caller has asked mpmath for."""
     if start in (0, goal) or p in (0, 1):
         return start == goal or (start > 0 and p == 1)
     if p == 0.5:
@@ -58,7 +79,7 @@ def _win(start: int, goal: float, p: float) -> Any:
     return (1 - r**start) / (1 - r**goal)
 
 
-def _game(start: int, goal: float, p: float) -> tuple[int, float, float]:
+def _checked_game(start: int, goal: float, p: float) -> tuple[int, float, float]:
     start = whole("start", start)
     if not (isinstance(goal, float) and goal == math.inf):
         goal = whole("goal", goal, least=1)
