@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from lesson_lib._arguments import Floats, Integers, aligned, finite, is_pandas, non_negative_array
+from lesson_lib._arguments import Floats, aligned, finite, is_pandas, non_negative_array
 
 # Far beyond any district, and small enough that no product of three inputs overflows.
 MAX_AMOUNT = 1e12
@@ -30,12 +30,27 @@ def positive_amount(name: str, value: Any) -> float:
     return number
 
 
-def per_clinic(name: str, values: Floats | Integers, clinics: int) -> None:
-    if values.shape != (clinics,):
+def per_clinic(name: str, values: ArrayLike, clinics: int) -> None:
+    if np.shape(values) != (clinics,):
         raise ValueError(
             f"{name} must be a flat list with one entry for each of the {clinics} clinics and none "
-            f"for the depot, got shape {values.shape}"
+            f"for the depot, got shape {np.shape(values)}"
         )
+
+
+def by_period(name: str, values: ArrayLike, clinics: list[Any], shape: tuple[int, int]) -> Floats:
+    """A table with a row for each clinic and a column for each period."""
+    table = amounts(name, in_order(name, values, clinics))
+    if table.shape != shape:
+        raise ValueError(f"{name} must have shape {shape}, clinics by periods; got {table.shape}")
+    return table
+
+
+def clinic_labels(distances: Any, rates: Any) -> list[Any]:
+    """The clinics' pandas labels, if they have any."""
+    if is_pandas(distances, "DataFrame"):
+        return list(distances.index[1:])
+    return list(rates.index) if is_pandas(rates, "Series") else []
 
 
 def in_order(name: str, values: Any, clinics: list[Any]) -> Any:

@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from lesson_lib._arguments import Floats, Integers
 from lesson_lib.classroom.style import COLOURS, DASHES, GREY, INK, PALE, plain
 from lesson_lib.routing.clinics import Clinics
-from lesson_lib.routing.district import Schedule
+from lesson_lib.routing.schedules import Schedule
 from lesson_lib.routing.trips import Route
 
 _LETTERS = string.ascii_uppercase + string.ascii_lowercase

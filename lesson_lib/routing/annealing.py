@@ -1,85 +1,118 @@
-"""Simulated annealing for districts too large to tabulate. It proves nothing.
+"""Simulated annealing (part 9.6), for districts too large for a table of ψ. It proves nothing.
 
 Each step takes a few neighbouring clinics out of the calendar and puts them back one by one, each
 with the option and the trips that add least. A worse result is sometimes kept, less often as the
-search cools.
+search cools. Clinics are counted from 0, and sets of them are masks (see `trips`).
 """
+
+from __future__ import annotations
 
 import math
 import random
-from collections.abc import Mapping
+from typing import NamedTuple
 
 import numpy as np
 
-from lesson_lib.routing.menus import Menu
-from lesson_lib.routing.trips import TIE, Trips
-
-Round = tuple[int, ...]  # the trips of one period, as masks
+from lesson_lib.routing.options import Options, repeating_options
+from lesson_lib.routing.trips import TIE, Trips, Week
 
 _MOST_NEIGHBOURS = 6
 _HOT, _COLD = 0.1, 0.01  # temperatures, as shares of the average private trip
 
 
-def insert(trips: Trips, round_: Round, bit: int) -> tuple[float, Round]:
-    """The cheapest way to add a clinic to one period's trips: the extra cost, and the new trips."""
-    cost_of = trips.cost_of
-    least, host = cost_of[bit], -1
-    for place, trip in enumerate(round_):
-        longer = cost_of.get(trip | bit)
+class _Draft(NamedTuple):
+    chosen: dict[int, int]  # each clinic's option
+    calendar: list[Week]
+    cost: float = math.inf
+
+
+def anneal(trips: Trips, options: dict[int, Options], steps: int) -> tuple[list[int], list[Week]]:
+    """The option of each clinic in `options`, and the trips of each week, in the best draft seen."""
+    moves, clinics = _Moves(trips, options), list(options)
+    hot = _HOT * float(trips.costs[clinics].mean())
+    current = record = moves.put_back(_Draft({}, [()] * moves.weeks), clinics, noise=hot)
+    for step in range(steps):
+        heat = hot * (_COLD / _HOT) ** (step / steps)
+        moved = moves.pick(current)
+        trial = moves.put_back(_take_out(current, moved), moved, noise=2 * heat)
+        # This accepts a rise in cost of x with chance exp(−x / heat).
+        if trial.cost < current.cost - heat * math.log(1 - moves.rng.random()):
+            current = trial
+        if trial.cost < record.cost * (1 - TIE):
+            record = trial
+    return [record.chosen[i] for i in clinics], moves.best_known(record.calendar)[1]
+
+
+def annealed_week(trips: Trips, due: int) -> Week:
+    """Good trips for one set: anneal a calendar of one week, in which all its clinics are due."""
+    weekly = repeating_options(np.zeros(2))
+    options = {i: weekly for i in range(trips.size) if due >> i & 1}
+    return anneal(trips, options, 4 * len(options) ** 2)[1][0] if due else ()
+
+
+def insert(trips: Trips, week: Week, clinic: int) -> tuple[float, Week]:
+    """The cheapest way to add a clinic to one week's trips: the extra cost, and the new trips."""
+    cost_of, alone = trips.cost_of, 1 << clinic
+    least, host = cost_of[alone], -1
+    for place, trip in enumerate(week):
+        longer = cost_of.get(trip | alone)  # None if the van is full
         if longer is not None and longer - cost_of[trip] < least:
             least, host = longer - cost_of[trip], place
     if host < 0:
-        return least, (*round_, bit)
-    return least, (*round_[:host], round_[host] | bit, *round_[host + 1 :])
+        return least, (*week, alone)
+    return least, (*week[:host], week[host] | alone, *week[host + 1 :])
 
 
-def anneal(trips: Trips, menus: Mapping[int, Menu], steps: int) -> tuple[list[int], list[Round]]:
-    """The option of each clinic in `menus`, counted from 0, and the trips of each period."""
-    rng, clinics = random.Random(0), list(menus)
-    length = menus[clinics[0]].visits.shape[1]
-    dates = {i: [np.flatnonzero(row).tolist() for row in menus[i].visits] for i in clinics}
-    shortage = {i: menus[i].shortage.tolist() for i in clinics}
-    apart = trips.distances[1:, 1:].round(9)
-    nearest = {i: sorted(clinics, key=lambda j: (j != i, apart[i, j])) for i in clinics}
-    private = float(trips.costs[clinics].mean())
-    known: dict[int, tuple[float, Round]] = {}
+def _take_out(draft: _Draft, moved: list[int]) -> _Draft:
+    staying = ~sum(1 << i for i in moved)
+    calendar = [tuple([t & staying for t in week if t & staying]) for week in draft.calendar]
+    return _Draft(draft.chosen, calendar)
 
-    def rebuild(
-        plan: dict[int, int], calendar: list[Round], moved: list[int], noise: float
-    ) -> tuple[float, dict[int, int], list[Round]]:
-        staying, plan = ~sum(1 << i for i in moved), dict(plan)
-        calendar = [tuple([t & staying for t in round_ if t & staying]) for round_ in calendar]
-        for i in moved:
-            offers = {round_: insert(trips, round_, 1 << i) for round_ in set(calendar)}
-            extra = [offers[round_][0] / length for round_ in calendar]
-            scores = [
-                short + sum([extra[t] for t in days]) + noise * rng.random()
-                for short, days in zip(shortage[i], dates[i], strict=True)
-            ]
-            plan[i] = scores.index(min(scores))
-            for t in dates[i][plan[i]]:
-                calendar[t] = offers[calendar[t]][1]
-        # Periods with the same clinics share the best trips ever found for them.
-        for round_ in dict.fromkeys(calendar):
-            cost, served = sum([trips.cost_of[trip] for trip in round_]), sum(round_)
-            if served not in known or cost < known[served][0] * (1 - TIE):
-                known[served] = cost, round_
-        best = [known[sum(round_)] for round_ in calendar]
-        total = sum(cost for cost, _ in best) / length + sum(shortage[i][plan[i]] for i in clinics)
-        return total, plan, [round_ for _, round_ in best]
 
-    current = record = rebuild({}, [()] * length, clinics, _HOT * private)
-    for step in range(steps):
-        heat = private * _HOT * (_COLD / _HOT) ** (step / steps)
-        moved = nearest[rng.choice(clinics)][: rng.randint(1, _MOST_NEIGHBOURS)]
-        if rng.random() < 0.5:  # whole trips can only change their date together
+class _Moves:
+    """The random changes to a draft. They use plain lists, which beat arrays at this size."""
+
+    def __init__(self, trips: Trips, options: dict[int, Options]) -> None:
+        self.trips, self.clinics, self.rng = trips, list(options), random.Random(0)
+        self.weeks = options[self.clinics[0]].due.shape[1]
+        self.dates = {i: [np.flatnonzero(row).tolist() for row in options[i].due] for i in options}
+        self.shortage = {i: options[i].shortage.tolist() for i in options}
+        apart = trips.distances[1:, 1:].round(9)
+        self.nearest = {i: sorted(options, key=lambda j: (j != i, apart[i, j])) for i in options}
+        self.known: dict[int, tuple[float, Week]] = {}  # the best trips yet for each set
+
+    def pick(self, draft: _Draft) -> list[int]:
+        """A random clinic and its neighbours, in the order in which to put them back."""
+        moved = self.nearest[self.rng.choice(self.clinics)][: self.rng.randint(1, _MOST_NEIGHBOURS)]
+        if self.rng.random() < 0.5:  # whole trips can only change their date together
             near = sum(1 << i for i in moved[:3])
-            taken = sum(trip for trip in rng.choice(current[2]) if trip & near) | near
-            moved = [i for i in clinics if taken >> i & 1]
-        rng.shuffle(moved)
-        trial = rebuild(current[1], current[2], moved, 2 * heat)
-        if trial[0] < current[0] - heat * math.log(1 - rng.random()):
-            current = trial
-        if trial[0] < record[0] * (1 - TIE):
-            record = trial
-    return [record[1][i] for i in clinics], [known[sum(round_)][1] for round_ in record[2]]
+            taken = sum(trip for trip in self.rng.choice(draft.calendar) if trip & near) | near
+            moved = [i for i in self.clinics if taken >> i & 1]
+        self.rng.shuffle(moved)
+        return moved
+
+    def put_back(self, draft: _Draft, moved: list[int], noise: float) -> _Draft:
+        """Give each clinic in turn the option that adds least, judged with a little noise."""
+        chosen, calendar = dict(draft.chosen), list(draft.calendar)
+        for i in moved:
+            offers = {week: insert(self.trips, week, i) for week in set(calendar)}
+            extra = [offers[week][0] / self.weeks for week in calendar]
+            added = [
+                shortage + sum([extra[t] for t in dates]) + noise * self.rng.random()
+                for shortage, dates in zip(self.shortage[i], self.dates[i], strict=True)
+            ]
+            chosen[i] = added.index(min(added))
+            for t in self.dates[i][chosen[i]]:
+                calendar[t] = offers[calendar[t]][1]
+        for week in dict.fromkeys(calendar):
+            cost, due = self.trips.travel(week), sum(week)
+            if due not in self.known or cost < self.known[due][0] * (1 - TIE):
+                self.known[due] = cost, week
+        travel, calendar = self.best_known(calendar)
+        shortage = sum(self.shortage[i][chosen[i]] for i in self.clinics)
+        return _Draft(chosen, calendar, travel + shortage)
+
+    def best_known(self, calendar: list[Week]) -> tuple[float, list[Week]]:
+        """The travel a week and the calendar, with the best trips ever found for each week's set."""
+        costs, weeks = zip(*[self.known[sum(week)] for week in calendar], strict=True)
+        return sum(costs) / self.weeks, list(weeks)

@@ -1,5 +1,7 @@
 """Clinics on a map: from a reader's own file, or drawn at random as in the source's study."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 from dataclasses import dataclass
 
@@ -20,7 +22,21 @@ _CASES = {1: (100, 6), 2: (100, 3), 3: (150, 4)}  # the lowest rate, and how man
 
 @dataclass(frozen=True, eq=False)
 class Clinics:
-    """`names` and `points` start with the depot; `rates` and `capacities` leave it out."""
+    """A depot and n clinics on a map, from `study_clinics` or `read_clinics`.
+
+    Taught in part 9.4.
+
+    - `names`: n + 1 names, the depot's first.
+    - `points`: n + 1 rows of two coordinates, east and north, the depot's first.
+    - `rates`: λ, n mean demands, in children a week.
+    - `capacities`: q, n whole numbers: the children that each full fridge serves.
+
+    A clinic 3 east and 4 north of the depot is 5 away, so its trip costs 1 + 2 × 5:
+
+    >>> lone = Clinics(("depot", "A"), np.array([[0, 0], [3, 4]]), np.array([100]), np.array([450]))
+    >>> lone.district(trip_cost=1, max_stops=1).routing_cost([1])
+    11.0
+    """
 
     names: tuple[str, ...]
     points: Floats
@@ -35,7 +51,10 @@ class Clinics:
         shortage_cost: float = 1.0,
         travel_cost: float = 1.0,
     ) -> District:
-        """The district in which a unit of straight-line distance costs `travel_cost`."""
+        """The `District` in which a unit of straight-line distance costs `travel_cost`.
+
+        The other arguments are those of `District`.
+        """
         apart = np.linalg.norm(self.points[:, None] - self.points, axis=2)
         return District(
             amount("travel_cost", travel_cost) * apart,
@@ -48,9 +67,17 @@ class Clinics:
 
 
 def study_clinics(size: int, *, case: int = 1, spread: float = 1.0, seed: int = 0) -> Clinics:
-    """Illustrative clinics with the weekly rates of Case 1, 2 or 3 of section 4.8, and q = 450.
+    """Illustrative clinics at random places, with the rates of the source's study and q = 450.
 
-    Every coordinate, the depot's too, is normal with standard deviation `spread`.
+    Taught in part 9.8.
+
+    - `size`: n, the number of clinics, from 1 to 30.
+    - `case`: the mix of demand. Rates go up in steps of 25 children a week and then start again:
+      from 100 to 225 in mix 1, from 100 to 150 in mix 2, and from 150 to 225 in mix 3.
+    - `spread`: the standard deviation of every coordinate, the depot's too. They are normal.
+    - `seed`: a whole number that picks the map.
+
+    In mix 1, clinic i has the rate 100 + 25 × (the remainder of i on division by 6):
 
     >>> study_clinics(7).rates.tolist()
     [125.0, 150.0, 175.0, 200.0, 225.0, 100.0, 125.0]
@@ -76,12 +103,20 @@ def read_clinics(
     encoding: str | None = None,
     decimal: str | None = None,
 ) -> Clinics:
-    """Read a file or a DataFrame with the columns name, rate, capacity and two coordinates.
+    """Read a table with the columns name, rate, capacity and two coordinates.
 
-    The coordinates are x and y, or latitude and longitude in degrees, which become kilometres east
-    and north of the depot. The row whose name is `depot`, in any letter case, has 0 for its rate
-    and capacity. `columns={"name": "Facility"}` gives the file's own names. The other options
-    and the errors are those of `lesson_lib.data.read_table`.
+    The chapter uses it under *Your own district*. The rate is in children a week, and the capacity
+    in children. The coordinates are x and y, or latitude and longitude in degrees, which become
+    kilometres east and north of the depot. For example:
+
+        name,rate,capacity,x,y
+        depot,0,0,0,0
+        Hillside,100,450,3,4
+
+    - `path`: a file or a DataFrame, with a row for the depot and for each of 1 to 30 clinics.
+    - `depot`: the depot's name, in any letter case. Its row has 0 for the rate and the capacity.
+    - `columns`: the file's own names, as in `{"name": "Facility"}`.
+    - `sheet`, `encoding`, `decimal`: as in `lesson_lib.data.read_table`, whose errors also apply.
     """
     if not isinstance(depot, str):
         raise ValueError(f"depot must be a name from the file, in quotes; got {depot!r:.60}")

@@ -1,87 +1,62 @@
-"""A depot and its clinics: routing costs, lower bounds and schedules."""
+"""A depot and its clinics. `District` checks the input, and hands each question to its method:
 
-import math
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
-from functools import cache, cached_property
-from typing import Any
+- `trips`: the cost of one week's travel (part 9.4).
+- `options`: each clinic's periods and phases (part 9.4).
+- `schedules`: the best schedule, from `prices` (part 9.5) and `search` (part 9.6).
+- `classes`: the rule of thumb (part 9.8).
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from lesson_lib._arguments import Floats, aligned, is_pandas, whole, whole_array
-from lesson_lib.routing._checks import amount, amounts, distance_matrix, in_order, per_clinic
-from lesson_lib.routing._limits import visit_bills, warn_of_gaps, warn_of_periods
-from lesson_lib.routing.annealing import Round, anneal, insert
-from lesson_lib.routing.classes import Plan, class_plan
+from lesson_lib._arguments import Floats, aligned, whole, whole_array
+from lesson_lib.routing import _checks, _limits
+from lesson_lib.routing.classes import class_heuristic
 from lesson_lib.routing.learning import MAX_HORIZON, learning_plan, predictive_loss
-from lesson_lib.routing.menus import (
+from lesson_lib.routing.one_clinic import best_cycle, poisson_loss
+from lesson_lib.routing.options import (
     MAX_PERIOD,
-    Menu,
-    closing_menu,
-    known_rate_menus,
-    repeating_menu,
+    Options,
+    block_options,
+    repeating_options,
     without_dominated,
 )
-from lesson_lib.routing.one_clinic import cheapest_cycle
-from lesson_lib.routing.prices import best_prices, price_bound
-from lesson_lib.routing.search import branch_and_bound
-from lesson_lib.routing.trips import MAX_TABULATED, TIE, Route, Trips, mask_of
-
-_ANNEALING_WORK = 150_000  # steps × periods in the calendar
-
-
-@dataclass(frozen=True)
-class Schedule:
-    """Who is visited when, and by which trips. Costs are averages per period.
-
-    Clinic i is visited in period t, counted from 0, if t % periods[i − 1] == phases[i − 1].
-    `routes[t]` holds that period's trips, each as its clinics in driving order. No schedule of the
-    same kind, with the same longest period, costs less than `bound`.
-    """
-
-    periods: tuple[int, ...]
-    phases: tuple[int, ...]
-    routes: tuple[tuple[Route, ...], ...] = field(repr=False)
-    travel: float
-    shortage: float
-    bound: float
-
-    @property
-    def cost(self) -> float:
-        return self.travel + self.shortage
-
-    @property
-    def gap(self) -> float:
-        """The largest share of the cost that a better schedule could save."""
-        return 0.0 if self.proved else 1 - self.bound / self.cost
-
-    @property
-    def proved(self) -> bool:
-        """Whether the bound meets the cost, to nine digits."""
-        return self.bound >= self.cost * (1 - 10 * TIE)
+from lesson_lib.routing.schedules import Schedule, cheapest_schedule, route_week, schedule_of
+from lesson_lib.routing.trips import Trips, mask_of
 
 
 class District:
-    """A depot, at index 0 of `distances`, and up to 30 clinics.
+    """A depot and up to 30 clinics: when should each be visited, and by which trips?
 
-    `distances` holds the symmetric costs of travel d. `rates` (λ) and `capacities` (q) have one
-    entry for each clinic. `trip_cost` is k, `max_stops` is m and `shortage_cost` is v. Routing is
-    refused if there are over 800,000 different trips, as for 25 clinics with 8 stops. Rates are
-    children a period, capacities are children, and all costs share one unit. See chapter 9, Parts
-    4 to 6. Two clinics along one road share a trip of cost 1 + 4, every other period:
+    Taught in part 9.4. A schedule gives clinic i a period τᵢ and a phase. If the set Sₜ is then due
+    in week t of a calendar of L weeks, it costs
+
+        (1/L) Σₜ ψ(Sₜ) + Σᵢ v c(τᵢλᵢ)/τᵢ  a week,
+
+    where ψ is `routing_cost` and c is `poisson_shortage`. All costs share one unit. The week may be
+    any unit of time that the rates use.
+
+    - `distances`: d, a symmetric (n + 1) × (n + 1) table of the costs of driving. The depot is 0.
+    - `rates`: λ, n mean demands, in children a week.
+    - `capacities`: q, n whole numbers: the children that each full fridge serves.
+    - `trip_cost`: k, the fixed cost of a trip.
+    - `max_stops`: m, the most clinics on one trip. Routing is refused if that allows over 800,000
+      different trips, as for 25 clinics with 8 stops.
+    - `shortage_cost`: v, the cost of turning one child away.
+
+    Two clinics stand 1 and 2 along a road, and each fridge lasts a fortnight. They share a trip
+    that costs 1 + 4, every other week, which is 2.5 a week:
 
     >>> road = District([[0, 1, 2], [1, 0, 1], [2, 1, 0]], [170, 170], [450, 450],
     ...                 trip_cost=1, max_stops=2)
-    >>> round(road.best_schedule(4).cost, 3)
-    2.5
-
-    >>> places = np.array([0, 1, 1 + 1j, 1j, -1, -2j])
-    >>> district = District(abs(places[:, None] - places), [125, 150, 175, 200, 225], [450] * 5,
-    ...                     trip_cost=1, max_stops=3)
-    >>> schedule = district.best_schedule(4)
-    >>> round(district.lower_bound(), 6), round(schedule.cost, 6), schedule.periods, schedule.proved
-    (3.661984, 7.674057, (2, 2, 2, 2, 1), True)
+    >>> schedule = road.best_schedule(max_period=4)
+    >>> round(schedule.cost, 3), schedule.periods, schedule.proved
+    (2.5, (2, 2), True)
     """
 
     def __init__(
@@ -94,22 +69,20 @@ class District:
         max_stops: int,
         shortage_cost: float = 1.0,
     ) -> None:
-        self.distances = distance_matrix(distances)
+        self.distances = _checks.distance_matrix(distances)
         self._size = len(self.distances) - 1
-        self._labels = _clinic_labels(distances, rates)
+        self._labels = _checks.clinic_labels(distances, rates)
         plain_rates, plain_capacities = aligned(rates=rates, capacities=capacities)
-        for name, values in (("rates", rates), ("capacities", capacities)):
-            in_order(name, values, self._labels)
-        self.rates = amounts("rates", plain_rates).copy()
+        self.rates = _checks.amounts("rates", plain_rates).copy()
         self.capacities = whole_array("capacities", plain_capacities)
-        per_clinic("rates", self.rates, self._size)
-        per_clinic("capacities", self.capacities, self._size)
-        self.trip_cost = amount("trip_cost", trip_cost)
+        for name, values in (("rates", rates), ("capacities", capacities)):
+            _checks.per_clinic(name, _checks.in_order(name, values, self._labels), self._size)
+        self.trip_cost = _checks.amount("trip_cost", trip_cost)
         self.max_stops = min(whole("max_stops", max_stops, least=1), self._size)
-        self.shortage_cost = amount("shortage_cost", shortage_cost)
+        self.shortage_cost = _checks.amount("shortage_cost", shortage_cost)
         for array in (self.distances, self.rates, self.capacities):
             array.flags.writeable = False
-        self._private = self.trip_cost + 2 * self.distances[0, 1:]
+        self._private_trips = self.trip_cost + 2 * self.distances[0, 1:]
 
     def __setattr__(self, name: str, value: object) -> None:
         if name in self.__dict__:  # the tables of routing costs would go stale
@@ -126,197 +99,193 @@ class District:
         return bool((self.distances <= detours * (1 + 1e-13)).all())
 
     def routing_cost(self, clinics: Iterable[int]) -> float:
-        """ψ of (4.1): the cost of visiting these clinics in one period.
+        """ψ(S): the least cost of trips that together visit each clinic of the set S once.
 
-        It is exact in districts of up to 18 clinics, and the best found in larger ones.
+        Taught in part 9.4. It is exact in districts of up to 18 clinics, and the best found in
+        larger ones. With R for the stops of the trip that serves the first clinic,
+
+            ψ(S) = min over R of [trip(R) + ψ(S less R)].
+
+        - `clinics`: S, a list of clinic numbers, counted from 1.
+
+        Of three clinics on a road, the first goes alone for 2 + 2, and the others share for 2 + 6:
+
+        >>> distances = [[abs(i - j) for i in range(4)] for j in range(4)]
+        >>> road = District(distances, [1, 1, 1], [2, 2, 2], trip_cost=2, max_stops=2)
+        >>> road.routing_cost([1, 2, 3])
+        12.0
         """
         if not isinstance(clinics, Iterable):
             raise ValueError(f"clinics must be a list of clinic numbers, got {clinics!r:.60}")
-        chosen = {whole("clinics", clinic, least=1, most=self._size) for clinic in clinics}
-        return self._travel(self._round(mask_of(chosen)))
+        due = {whole("clinics", clinic, least=1, most=self._size) for clinic in clinics}
+        return self._trips.travel(route_week(self._trips, mask_of(due)))
 
     def lower_bound(self, min_stops: int = 1) -> float:
-        """Bound (4.8) on the cost per period of any policy, periodic or not.
+        """The equal-shares bound: no policy, periodic or not, costs less a week.
 
-        Each visit pays 1/m of the cheapest trip through its clinic. That trip is the private one,
-        as in (4.8), only if the triangle inequality holds; otherwise it is searched for. With
-        `min_stops` above 1 this is (4.10), and holds only for policies with no shorter trip.
+        Taught in part 9.5. Each visit pays the price πᵢ = (k + 2d₀ᵢ)/m, and the bound is
+
+            Σᵢ min over τ of [πᵢ + v c(τλᵢ)]/τ.
+
+        Without the triangle inequality, πᵢ is 1/m of the cheapest trip through clinic i instead.
+
+        - `min_stops`: above 1, the bound covers only policies whose trips all make this many stops
+          or more, as in the source's (4.10).
+
+        Private trips of 3 and 5 give the prices 1.5 and 2.5. Paid fortnightly, they come to 2:
+
+        >>> road = District([[0, 1, 2], [1, 0, 1], [2, 1, 0]], [170, 170], [450, 450],
+        ...                 trip_cost=1, max_stops=2)
+        >>> round(road.lower_bound(), 3)
+        2.0
         """
-        return float(sum(cost for cost, _ in self._alone(self._shares(min_stops))))
-
-    def learning_bound(self, horizon: int, history: ArrayLike) -> float:
-        """Bound (4.17) on the cost per period of any policy that learns; see `plan_ahead`."""
-        horizon = whole("horizon", horizon, least=1, most=MAX_HORIZON)
-        clinics = zip(self.rates, self._history(history), self.capacities, strict=True)
-        totals = [
-            learning_plan(
-                horizon, mean * beta, beta, stock, trip_cost=share, shortage_cost=self.shortage_cost
-            ).cost
-            if mean
-            else share
-            for (mean, beta, stock), share in zip(clinics, self._shares(1), strict=True)
-        ]
-        return float(sum(totals) / horizon)
+        clinics = zip(self.rates, self.capacities, self._equal_shares(min_stops), strict=True)
+        return float(sum(best_cycle(*clinic, self.shortage_cost)[0] for clinic in clinics))
 
     def best_schedule(self, max_period: int, *, shortages: ArrayLike | None = None) -> Schedule:
-        """The best repeating schedule with no period above `max_period`, at most 6: (4.19).
+        """The repeating schedule with the least cost a week.
 
-        Up to 18 clinics get branch and bound, which proves its answer unless it runs out of room.
-        More get simulated annealing. Either way see `proved` and `gap`. No clock is involved, so
-        the same input gives the same schedule.
+        Taught in part 9.6. Up to 18 clinics get branch and bound, which proves its answer unless it
+        runs out of room. More get simulated annealing. Either way see `proved` and `gap`. No clock
+        is involved, so the same input gives the same schedule.
 
         Every clinic is visited. A warning names any that has no demand, or that `max_period` holds
         back when longer periods promise to save a tenth of the cost.
 
-        For demand that is not Poisson, `shortages[i − 1][τ − 1]` is the expected number that clinic
-        i turns away between visits τ periods apart. It replaces the rates, and the warnings.
+        - `max_period`: the longest period τ allowed, from 1 to 6 weeks.
+        - `shortages`: for demand that is not Poisson, a table with n rows and `max_period` columns:
+          the children that each clinic expects to turn away between visits 1, 2, … weeks apart.
+          It replaces the rates, and the warnings.
+
+        On the chapter's road, clinic 1 is served fortnightly and the others weekly, so the weeks
+        cost 12 and 8 in turn, and nobody is turned away:
+
+        >>> distances = [[abs(i - j) for i in range(4)] for j in range(4)]
+        >>> road = District(distances, [1, 1, 1], [2, 2, 2], trip_cost=2, max_stops=2)
+        >>> schedule = road.best_schedule(2, shortages=[[0, 0], [0, 6], [0, 8]])
+        >>> schedule.cost, schedule.routes
+        (10.0, (((1,), (2, 3)), ((2, 3),)))
         """
         if shortages is not None:
             shape = (self._size, whole("max_period", max_period, least=1, most=MAX_PERIOD))
-            lost = amounts("shortages", in_order("shortages", shortages, self._labels))
-            if lost.shape != shape:
-                raise ValueError(
-                    f"shortages must have shape {shape}, clinics by periods; got {lost.shape}"
-                )
-            menus = [repeating_menu(self.shortage_cost * np.append(0, row)) for row in lost]
-            return self._optimise(menus, repeating=True)
-        menus = self._repeating_menus(max_period)
-        schedule = self._optimise(menus, repeating=True)
-        bills = self._bills(schedule)
-        warn_of_periods(menus, bills, self._alone(bills), self.rates, schedule.cost)
+            lost = _checks.by_period("shortages", shortages, self._labels, shape)
+            options = [repeating_options(self.shortage_cost * np.append(0, row)) for row in lost]
+            return self._cheapest(options, repeating=True)
+        options = self._poisson_options(max_period)
+        schedule = self._cheapest(options, repeating=True)
+        _limits.warn_of_periods(self, options, schedule)
+        return schedule
+
+    def class_schedule(self, max_period: int) -> Schedule:
+        """The schedule of the class heuristic, with `lower_bound` as its bound.
+
+        Taught in part 9.8. A clinic's class is its best period at the price (k + 2d₀ᵢ)/m. Each
+        class travels together, and later classes fill its spare seats. The warnings are those of
+        `best_schedule`.
+
+        - `max_period`: the longest period τ allowed, from 1 to 6 weeks.
+
+        In one town, two clinics of class 4 take turns beside one of class 2. That is one trip of
+        cost 4 every fortnight:
+
+        >>> town = District(np.zeros((4, 4)), [160, 80, 80], [450] * 3, trip_cost=4, max_stops=2)
+        >>> schedule = town.class_schedule(4)
+        >>> round(schedule.cost, 3), schedule.periods
+        (2.0, (2, 4, 4))
+        """
+        options, shares = self._poisson_options(max_period), self._private_trips / self.max_stops
+        chosen = class_heuristic(self._trips, options, shares, self.max_stops)
+        schedule = schedule_of(self._trips, options, chosen, self.lower_bound())
+        _limits.warn_of_periods(self, options, schedule)
         return schedule
 
     def plan_ahead(self, horizon: int, history: ArrayLike, max_period: int) -> Schedule:
-        """The best schedule up to a visit to every clinic in period `horizon`: (4.20).
+        """The best schedule for one block of weeks, when the rates are not known.
 
-        `rates` are now the means of gamma beliefs, and `history` is their β, the number of periods
-        of data behind them: one number, or one for each clinic. All clinics start full.
-        A warning says if gaps longer than `max_period` promise to save a tenth of the cost.
+        Taught in part 9.9. `rates` are now the means α/β of gamma beliefs, and a gap of τ weeks is
+        charged v ĉ(τ, α, β), from `predictive_shortage`. All clinics start full, and are visited in
+        the last week. A warning says if longer gaps promise to save a tenth of the cost.
+
+        - `horizon`: T, the weeks in the block, at most 60.
+        - `history`: β, the weeks of records behind the rates: one number, or one for each clinic.
+        - `max_period`: the longest period τ allowed, from 1 to 6 weeks.
+
+        A fridge that lasts a fortnight needs two trips of 1 + 2 in three weeks, or 2 a week:
+
+        >>> lone = District([[0, 1], [1, 0]], [170], [450], trip_cost=1, max_stops=1)
+        >>> round(lone.plan_ahead(horizon=3, history=100, max_period=4).cost, 3)
+        2.0
         """
         horizon = whole("horizon", horizon, least=1, most=MAX_HORIZON)
         max_period = whole("max_period", max_period, least=1, most=MAX_PERIOD)
         gaps = np.arange(max(max_period, horizon) + 1)
-        clinics = zip(self.rates, self._history(history), self.capacities, strict=True)
-        costs = [self.shortage_cost * predictive_loss(gaps, r * b, b, q) for r, b, q in clinics]
-        menus = [closing_menu(c[: max_period + 1], horizon) for c in costs]
-        schedule = self._optimise(menus, repeating=False)
-        cycles = np.transpose(costs)[1 : horizon + 1] + self._bills(schedule)
-        warn_of_gaps(cycles, max_period, schedule.cost)
+        by_gap = [
+            self.shortage_cost * predictive_loss(gaps, alpha, beta, stock)
+            for alpha, beta, stock in zip(*self._beliefs(history), self.capacities, strict=True)
+        ]
+        options = [block_options(costs[: max_period + 1], horizon) for costs in by_gap]
+        schedule = self._cheapest(options, repeating=False)
+        _limits.warn_of_gaps(self, np.transpose(by_gap)[1 : horizon + 1], max_period, schedule)
         return schedule
 
-    def class_schedule(self, max_period: int) -> Schedule:
-        """The schedule of the class heuristic (Algorithms 1 to 3), with (4.8) as its bound."""
-        menus = self._repeating_menus(max_period)
-        shares = self._private / self.max_stops
-        classes = [int(m.periods[m.priced(s).argmin()]) for m, s in zip(menus, shares, strict=True)]
-        estimate = cache(self._estimate)
+    def learning_bound(self, horizon: int, history: ArrayLike) -> float:
+        """A lower bound on the cost a week of a block, for any policy, even one that learns.
 
-        def rows(plan: Plan) -> list[int]:
-            return [math.comb(period, 2) + phase for period, phase in plan]
+        Taught in part 9.9. Each clinic is the learner of `learning_plan`, with its equal share as
+        the cost of a trip, and the bound is Σᵢ V(T, αᵢ, βᵢ)/T.
 
-        def cost(plan: Plan) -> float:
-            travel = np.mean([estimate(served) for served in _sets(menus, rows(plan))])
-            return float(travel) + _shortage(menus, rows(plan))
+        - `horizon`: T, the weeks in the block, at most 60.
+        - `history`: β, as in `plan_ahead`.
 
-        chosen = rows(class_plan(classes, self.max_stops, cost))
-        schedule = self._schedule(menus, chosen, self.lower_bound())
-        bills = self._bills(schedule)
-        warn_of_periods(menus, bills, self._alone(bills), self.rates, schedule.cost)
-        return schedule
+        A lone clinic's share is its whole trip, 1 + 2, and it needs two in three weeks:
+
+        >>> lone = District([[0, 1], [1, 0]], [170], [450], trip_cost=1, max_stops=1)
+        >>> round(lone.learning_bound(horizon=3, history=100), 3)
+        2.0
+        """
+        horizon = whole("horizon", horizon, least=1, most=MAX_HORIZON)
+
+        def alone(alpha: float, beta: float, stock: int, share: float) -> float:
+            if alpha == 0:  # nobody comes, so only the last visit is paid for
+                return share
+            return learning_plan(
+                horizon, alpha, beta, stock, trip_cost=share, shortage_cost=self.shortage_cost
+            ).cost
+
+        totals = map(alone, *self._beliefs(history), self.capacities, self._equal_shares())
+        return float(sum(totals) / horizon)
 
     @cached_property
     def _trips(self) -> Trips:
         return Trips(self.distances, self.trip_cost, self.max_stops)
 
-    def _history(self, history: ArrayLike) -> Floats:
-        periods = amounts("history", in_order("history", history, self._labels))
-        periods = periods if periods.ndim else np.full(self._size, periods)
-        per_clinic("history", periods, self._size)
-        if periods.min() < 1e-12:
-            raise ValueError(f"history must be positive, got {periods.min():g}")
-        return periods
+    def _poisson_options(self, max_period: int) -> list[Options]:
+        """Each clinic's options, when its demand is Poisson at a known rate."""
+        gaps = np.arange(whole("max_period", max_period, least=1, most=MAX_PERIOD) + 1)
+        return [
+            repeating_options(self.shortage_cost * poisson_loss(gaps * rate, stock))
+            for rate, stock in zip(self.rates, self.capacities, strict=True)
+        ]
 
-    def _shares(self, min_stops: int) -> Floats:
+    def _cheapest(self, options: list[Options], *, repeating: bool) -> Schedule:
+        if self.is_metric:
+            options = list(map(without_dominated, options, self._private_trips))
+        return cheapest_schedule(self._trips, options, repeating=repeating)
+
+    def _equal_shares(self, min_stops: int = 1) -> Floats:
+        """Safe prices: 1/m of the cheapest trip through each clinic."""
         if whole("min_stops", min_stops, least=1, most=self.max_stops) == 1 and self.is_metric:
-            return np.asarray(self._private / self.max_stops)
+            return np.asarray(self._private_trips / self.max_stops)
         cheapest = np.full(self._size + 1, np.inf)
         for layer in self._trips.layers[int(min_stops) - 1 :]:
             np.minimum.at(cheapest, layer.stops, layer.costs[:, None])
         return np.asarray(cheapest[1:] / self.max_stops)
 
-    def _bills(self, schedule: Schedule) -> Floats:
-        return visit_bills(self.distances, self.trip_cost, schedule.routes)
-
-    def _alone(self, bills: Floats) -> list[tuple[float, float]]:
-        """Each clinic's least cost per period and its period, if a visit cost it this bill."""
-        clinics = zip(self.rates, self.capacities, bills, strict=True)
-        return [cheapest_cycle(*clinic, self.shortage_cost) for clinic in clinics]
-
-    def _repeating_menus(self, max_period: int) -> list[Menu]:
-        return known_rate_menus(self.rates, self.capacities, self.shortage_cost, max_period)
-
-    def _optimise(self, menus: list[Menu], *, repeating: bool) -> Schedule:
-        if self.is_metric:
-            menus = list(map(without_dominated, menus, self._private))
-        length = full_length = menus[0].visits.shape[1]
-        if repeating:  # the periods that are left may repeat sooner
-            length = math.lcm(*(period for menu in menus for period in menu.periods.tolist()))
-        short = [menu._replace(visits=menu.visits[:, :length]) for menu in menus]
-        prices = best_prices(self._trips, short)
-        bound = price_bound(short, prices)
-        if self._size <= MAX_TABULATED:
-            chosen, least = branch_and_bound(self._trips.table, short, prices, repeating=repeating)
-            return self._schedule(menus, chosen, max(bound, least))
-        steps = _ANNEALING_WORK // max(length, 12)
-        chosen, calendar = anneal(self._trips, dict(enumerate(short)), steps)
-        return self._schedule(menus, chosen, bound, calendar * (full_length // length))
-
-    def _schedule(
-        self, menus: list[Menu], chosen: list[int], bound: float, calendar: Sequence[Round] = ()
-    ) -> Schedule:
-        calendar = calendar or list(map(cache(self._round), _sets(menus, chosen)))
-        travel = sum(map(self._travel, calendar)) / len(calendar)
-        shortage = _shortage(menus, chosen)
-        return Schedule(
-            tuple(int(menu.periods[row]) for menu, row in zip(menus, chosen, strict=True)),
-            tuple(int(menu.phases[row]) for menu, row in zip(menus, chosen, strict=True)),
-            tuple(tuple(sorted(map(self._trips.route, round_))) for round_ in calendar),
-            travel,
-            shortage,
-            min(bound, travel + shortage),
-        )
-
-    def _travel(self, round_: Round) -> float:
-        return float(sum(self._trips.cost_of[trip] for trip in round_))
-
-    def _round(self, served: int) -> Round:
-        if self._size <= MAX_TABULATED or not served:
-            return tuple(self._trips.divide(served))
-        always = repeating_menu(np.zeros(2))
-        menus = {i: always for i in range(self._size) if served >> i & 1}
-        return anneal(self._trips, menus, 4 * len(menus) ** 2)[1][0]
-
-    def _estimate(self, served: int) -> float:
-        """ψ, or in a large district the cost of inserting the clinics from the furthest in."""
-        if self._size <= MAX_TABULATED:
-            return float(self._trips.table[served])
-        round_: Round = ()
-        for i in np.argsort(-self._private, kind="stable").tolist():
-            if served >> i & 1:
-                round_ = insert(self._trips, round_, 1 << i)[1]
-        return self._travel(round_)
-
-
-def _clinic_labels(distances: Any, rates: Any) -> list[Any]:
-    if is_pandas(distances, "DataFrame"):
-        return list(distances.index[1:])
-    return list(rates.index) if is_pandas(rates, "Series") else []
-
-
-def _sets(menus: list[Menu], chosen: list[int]) -> list[int]:
-    visits = np.array([menu.visits[row] for menu, row in zip(menus, chosen, strict=True)])
-    return [int(served) for served in (1 << np.arange(len(menus))) @ visits]
-
-
-def _shortage(menus: list[Menu], chosen: list[int]) -> float:
-    return float(sum(menu.shortage[row] for menu, row in zip(menus, chosen, strict=True)))
+    def _beliefs(self, history: ArrayLike) -> tuple[Floats, Floats]:
+        """α and β for each clinic."""
+        beta = _checks.amounts("history", _checks.in_order("history", history, self._labels))
+        beta = beta if beta.ndim else np.full(self._size, beta)
+        _checks.per_clinic("history", beta, self._size)
+        if beta.min() < 1e-12:
+            raise ValueError(f"history must be positive, got {beta.min():g}")
+        return self.rates * beta, beta

@@ -1,4 +1,6 @@
-"""The pictures and explorers of chapter 9. A period is called a week, and weeks count from 1."""
+"""The pictures and explorers of chapter 9. Weeks count from 1."""
+
+from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from functools import cache
@@ -8,20 +10,26 @@ from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 from scipy import stats
 
-from lesson_lib._arguments import whole
+from lesson_lib._arguments import Floats, whole
 from lesson_lib.classroom import Explorer, Picture, choice, slider
 from lesson_lib.classroom.style import BLUE, GREY, INK, RED, curves, legend_above
+from lesson_lib.routing import (
+    Clinics,
+    LearningPlan,
+    Schedule,
+    best_period,
+    poisson_shortage,
+    predictive_shortage,
+    study_clinics,
+)
 from lesson_lib.routing._maps import crowd, draw_calendar, draw_close_up, draw_map
-from lesson_lib.routing.clinics import Clinics, study_clinics
-from lesson_lib.routing.district import Schedule
-from lesson_lib.routing.learning import LearningPlan, predictive_shortage
-from lesson_lib.routing.one_clinic import best_period, poisson_shortage
 
 _STOCK = 450
 _MAP_UNIT = "cost units"
 
 
 def plot_clinics(clinics: Clinics, unit: str = _MAP_UNIT) -> Picture:
+    """The map, whose axes are in `unit`, beside each clinic's rate."""
     with Picture(
         f"Left: the depot (square) and its {clinics.rates.size} numbered clinics. "
         "Right: each clinic's mean weekly demand.",
@@ -36,6 +44,7 @@ def plot_clinics(clinics: Clinics, unit: str = _MAP_UNIT) -> Picture:
 
 
 def plot_shortage(stock: int) -> Picture:
+    """The expected shortage c(μ) against the mean demand μ, for a fridge of this size."""
     means = np.linspace(max(0, stock - 4 * stock**0.5), stock + 2.5 * stock**0.5, 200)
     with Picture(
         f"The expected shortage with a stock of {stock}. It rounds off the corner that certain "
@@ -50,14 +59,15 @@ def plot_shortage(stock: int) -> Picture:
 
 
 def explore_period() -> Explorer:
+    """One clinic's cost a week, A(τ), as its demand, trip cost and fridge change."""
+
     def draw(ax: Axes, rate: int, trip_cost: int, stock: int) -> str:
-        def cost(periods: ArrayLike) -> ArrayLike:
-            tau = np.asarray(periods)
+        def cost(tau: Floats) -> Floats:
             return np.asarray((trip_cost + poisson_shortage(tau * rate, stock)) / tau)
 
         best = best_period(rate, stock, trip_cost=trip_cost)
-        smooth, weeks = np.linspace(1, best + 2, 400), np.arange(1, best + 3)
-        least, longer = np.asarray(cost([best, best + 1]))
+        smooth, weeks = np.linspace(1, best + 2, 400), np.arange(1.0, best + 3)
+        least, longer = cost(np.array([best, best + 1]))
         ax.plot(smooth, trip_cost / smooth, "--", color=GREY, label="trips alone")
         ax.plot(smooth, cost(smooth), color=BLUE, label="trips and shortage")
         ax.plot(weeks, cost(weeks), "o", color=BLUE)
@@ -115,6 +125,8 @@ def plot_beliefs(shape: float, rate: float, demands: ArrayLike, truth: float) ->
 
 
 def explore_predictive() -> Explorer:
+    """The demand between visits, with one unknown rate and with a fresh rate each week."""
+
     def draw(ax: Axes, tau: int, history: float, mean: int) -> str:
         shape = mean * history
         laws = {
@@ -201,6 +213,7 @@ def _in_words(routes: Sequence[Sequence[int]]) -> str:
 
 
 def plot_calendar(clinics: Clinics, schedule: Schedule) -> Picture:
+    """Who is visited in each week, and on which trip."""
     _check_pair(clinics, schedule)
     with Picture(
         f"The {len(schedule.routes)}-week delivery calendar, with the most frequently "
@@ -217,6 +230,7 @@ def _solved(max_stops: int, trip_cost: float) -> Schedule:
 
 
 def explore_district() -> Explorer:
+    """The twelve clinics' best routes, as the van and the fixed cost change."""
     points = study_clinics(12).points
 
     def draw(ax: Axes, week: int, max_stops: int, trip_cost: float) -> str:

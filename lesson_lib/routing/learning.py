@@ -1,9 +1,12 @@
-"""One clinic whose rate of demand is unknown: chapter 9, Parts 2 and 3.
+"""One clinic whose rate of demand is unknown: parts 9.2 and 9.3.
 
-The belief about the rate is gamma with shape α and rate β, as if α children had come in β periods.
+The belief about the rate is gamma with shape α and rate β, as if α children had come in β weeks.
 """
 
+from __future__ import annotations
+
 import warnings
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -13,7 +16,7 @@ from scipy import special, stats
 
 from lesson_lib._arguments import Floats, Integers, aligned, whole
 from lesson_lib.routing._checks import amount, amounts, positive_amount
-from lesson_lib.routing.one_clinic import cheapest_split, poisson_loss
+from lesson_lib.routing.one_clinic import least_total, poisson_loss
 
 MAX_HORIZON = 60
 MAX_TRANSITIONS = 3_000_000_000
@@ -24,12 +27,20 @@ _BLOCK = 64
 
 
 def predictive_shortage(periods: ArrayLike, shape: float, rate: float, stock: int) -> Any:
-    """E(Y − q)⁺ for the demand Y over τ = `periods`, with α = `shape`, β = `rate`, q = `stock`.
+    """The expected number of children turned away between two visits, when the rate is unknown.
 
-    One unknown λ serves all τ periods, so Y is negative binomial with shape α and success
-    probability β/(β + τ). This corrects (4.11). An array of periods gives an array.
+    Taught in part 9.2. One unknown λ serves all τ weeks, so their demand Y(α) is negative binomial,
+    with shape α and success probability β/(β + τ). This corrects the source's (4.11).
 
-    With α = β = τ = 1, Y is 0, 1, 2, … with chances ½, ¼, ⅛, …, and one dose leaves ½ unmet.
+        ĉ(τ, α, β) = (τα/β) P(Y(α + 1) ≥ q) − q P(Y(α) > q)
+
+    - `periods`: τ, the weeks between visits. An array of them gives an array.
+    - `shape`: α, the children in the belief's record.
+    - `rate`: β, the weeks in that record. It is not the clinic's rate.
+    - `stock`: q, a whole number: the children that a full fridge serves.
+
+    With α = β = τ = 1, Y is 0, 1, 2, … with chances ½, ¼, ⅛, …. Its mean is 1, and one dose is used
+    with chance ½, which leaves ½ unmet:
 
     >>> round(predictive_shortage(1, 1, 1, 1), 6)
     0.5
@@ -46,9 +57,11 @@ def predictive_shortage(periods: ArrayLike, shape: float, rate: float, stock: in
 
 
 def predictive_loss(periods: ArrayLike, shape: ArrayLike, rate: float, stock: int) -> Floats:
+    """`predictive_shortage` without the checks, and for an array of shapes too."""
     periods, shape = np.asarray(periods, dtype=float), np.asarray(shape, dtype=float)
 
     def at_least(count: int, shape: Floats) -> Floats:
+        """P(Y ≥ count), which SciPy knows as an incomplete beta function."""
         chance = special.betainc(count, shape, periods / (rate + periods))
         if (vague := periods > 1e4 * rate).any():  # τ/(β + τ) has lost the digits of β
             chance = np.where(
@@ -63,20 +76,27 @@ def predictive_loss(periods: ArrayLike, shape: ArrayLike, rate: float, stock: in
 
 @dataclass(frozen=True)
 class LearningPlan:
-    """The result of `learning_plan`. Costs are expected totals over the horizon.
+    """The result of `learning_plan`: its policy, and three expected totals over the horizon.
 
-    `cost` lies between `clairvoyant`, the cost if λ were revealed at the start, and
-    `without_learning`, the cost of the best dates that can be fixed in advance.
+    Taught in part 9.3.
+
+    - `cost`: the learner's, which lies between the other two.
+    - `without_learning`: that of the best dates that can be fixed in advance.
+    - `clairvoyant`: the cost if λ were revealed at the start.
     """
 
     cost: float
     without_learning: float
     clairvoyant: float
     _totals: list[Integers] = field(repr=False, compare=False)
-    _waits: list[Integers] = field(repr=False, compare=False)
+    _waits: dict[int, Integers] = field(repr=False, compare=False)
 
     def wait(self, elapsed: int = 0, demand: int = 0) -> int:
-        """The periods until the next visit, from a visit that has seen this total demand."""
+        """The best number of weeks until the next visit.
+
+        - `elapsed`: the weeks from the start to this visit.
+        - `demand`: the children who came in those weeks, served or not.
+        """
         elapsed = whole("elapsed", elapsed, most=len(self._waits) - 1)
         totals = self._totals[elapsed]
         name = f"demand over {elapsed} periods, to be credible under the prior,"
@@ -93,15 +113,29 @@ def learning_plan(
     trip_cost: float,
     shortage_cost: float = 1.0,
 ) -> LearningPlan:
-    """Solve the Bayesian programme (4.15), with the predictive of `predictive_shortage`.
+    """The best waits between visits to one clinic, when each visit teaches us about its rate.
 
-    V(T, α, β) is the least, over waits τ, of K + v E(Y − q)⁺ + E V(T − τ, α + Y, β + τ). Here T is
-    `horizon`, α `shape`, β `rate`, q `stock`, K `trip_cost` and v `shortage_cost`.
+    Taught in part 9.3. The clinic starts full and must be visited at the end of week T. A visit
+    reveals all demand Y since the last one, met or not. With ĉ for `predictive_shortage`,
 
-    The clinic starts full and must be visited at the end of period `horizon`, at most 60. A visit
-    costs `trip_cost` and reveals all demand since the last one, met or not. A prior so vague that
-    the programme would need 3 billion transitions, or 20,000 totals in one period, is refused.
+        V(T, α, β) = min over waits τ of [K + v ĉ(τ, α, β) + E V(T − τ, α + Y, β + τ)].
 
+    - `horizon`: T, from 1 to 60 weeks.
+    - `shape`: α, the children in the first belief's record.
+    - `rate`: β, the weeks in that record.
+    - `stock`: q, a whole number: the children that a full fridge serves.
+    - `trip_cost`: K, the whole cost of one visit.
+    - `shortage_cost`: v, the cost of turning one child away, in the same unit.
+
+    A belief so vague that this would need 3 billion transitions, or 20,000 totals of demand in one
+    week, is refused.
+
+    With α = β = q = 1, ĉ is 1/2 for one week and 4/3 for two. So two visits that cost 1 each come
+    to 2 × (1 + 1/2) = 3, and a single one to 1 + 4/3:
+
+    >>> plan = learning_plan(2, shape=1, rate=1, stock=1, trip_cost=1)
+    >>> round(plan.cost, 4), plan.wait()
+    (2.3333, 2)
     >>> plan = learning_plan(12, 4, 2, 8, trip_cost=3)
     >>> round(plan.cost, 6), plan.wait()
     (13.93172, 4)
@@ -109,59 +143,77 @@ def learning_plan(
     horizon = whole("horizon", horizon, least=1, most=MAX_HORIZON)
     shape, rate = positive_amount("shape", shape), positive_amount("rate", rate)
     stock = whole("stock", stock)
-    visit, miss = amount("trip_cost", trip_cost), amount("shortage_cost", shortage_cost)
+    K, v = amount("trip_cost", trip_cost), amount("shortage_cost", shortage_cost)
     if shape < _LEAST_SHAPE:
         warnings.warn(
             f"shape={shape:g} puts much of the expected demand in totals too rare to follow, so the "
             f"costs may be too low; use a shape of at least {_LEAST_SHAPE:g}",
             stacklevel=2,
         )
-    totals = _credible_totals(horizon, shape, rate, stock, visit / miss if miss else np.inf)
-    values: dict[int, Floats] = {}
-    waits = []
-    for now in reversed(range(horizon)):
-        seen = totals[now]
-        least, best = np.full(seen.size, np.inf), np.zeros(seen.size, dtype=np.int64)
-        cycles = np.full((horizon - now + 1, seen.size), np.inf)
-        useful = np.ones(seen.size, dtype=bool)
-        for wait in range(1, horizon - now + 1):
-            lost = predictive_loss(wait, shape + seen[useful], rate + now, stock)
-            cycles[wait, useful] = visit + miss * lost
-            # Proposition 4.4: once a visit halfway pays, it pays for all longer waits too.
-            useful &= cycles[wait] < cycles[wait // 2] + cycles[wait - wait // 2]
-            if not useful.any():
-                break
-            cost = np.where(useful, cycles[wait], np.inf)
-            # Where this cycle alone costs more than a shorter wait in all, its future is moot.
-            hopeful = np.flatnonzero(cost < least)
-            if now + wait < horizon and hopeful.size:
-                rows, failure = slice(hopeful[-1] + 1), wait / (rate + now + wait)
-                later = now + wait
-                cost[rows] += _expected(values[later], seen[rows], totals[later], shape, failure)
-            # Among waits that tie up to rounding, keep the shortest.
-            better = cost < least * (1 - 1e-12)
-            least[better], best[better] = cost[better], wait
-        values[now] = least
-        waits.append(best)
+    # The state at a visit is the week, and the total demand seen so far. V[week] and waits[week]
+    # have an entry for each total in totals[week].
+    totals = _credible_totals(horizon, shape, rate, stock, K / v if v else np.inf)
+    V: dict[int, Floats] = {}
+    waits = {}
+    for week in reversed(range(horizon)):
+        alpha, beta = shape + totals[week].astype(float), rate + week
+        V[week], waits[week] = np.full(alpha.size, np.inf), np.zeros(alpha.size, dtype=np.int64)
+        for wait, cost in _costs_now(horizon - week, alpha, beta, stock, K, v):
+            visit, hopeful = week + wait, _hopeful(cost, V[week])
+            if visit < horizon and hopeful:  # add the cost later
+                seen, failure = totals[week][:hopeful], wait / (beta + wait)
+                cost[:hopeful] += _expected(V[visit], seen, totals[visit], shape, failure)
+            better = cost < V[week] * (1 - 1e-12)  # of waits that tie, keep the shortest
+            V[week][better], waits[week][better] = cost[better], wait
 
-    lengths = np.arange(1, horizon + 1)
-    in_advance = cheapest_split(visit + miss * predictive_loss(lengths, shape, rate, stock))
-    # The midpoint rule over normal scores copes with the kinks where the best split changes.
+    gaps = np.arange(1, horizon + 1)
+    fixed_dates = least_total(K + v * predictive_loss(gaps, shape, rate, stock))
+    rates, weights = _rates_to_average(shape, rate)
+    known_rate = least_total(K + v * poisson_loss(np.outer(gaps, rates), stock))
+    clairvoyant = np.average(known_rate, weights=weights)
+    return LearningPlan(float(V[0][0]), float(fixed_dates), float(clairvoyant), totals, waits)
+
+
+def _costs_now(
+    longest: int, alpha: Floats, beta: float, stock: int, K: float, v: float
+) -> Iterator[tuple[int, Floats]]:
+    """Each wait τ that is worth trying, with K + v ĉ(τ, α, β) for each α.
+
+    Once a visit halfway pays, it pays for all longer waits too. They then get an infinite cost.
+    """
+    costs, useful = np.full((longest + 1, alpha.size), np.inf), np.ones(alpha.size, dtype=bool)
+    for wait in range(1, longest + 1):
+        costs[wait, useful] = K + v * predictive_loss(wait, alpha[useful], beta, stock)
+        useful &= costs[wait] < costs[wait // 2] + costs[wait - wait // 2]
+        if not useful.any():
+            return
+        yield wait, np.where(useful, costs[wait], np.inf)
+
+
+def _rates_to_average(shape: float, rate: float) -> tuple[Floats, Floats]:
+    """Values of λ and their weights, for an average over the gamma belief.
+
+    The midpoint rule over normal scores copes with the kinks where the best dates change.
+    """
     scores = np.linspace(-8, 8, 4001)
-    rates = special.gammainccinv(shape, special.ndtr(-scores)) / rate
-    revealed = cheapest_split(visit + miss * poisson_loss(np.outer(lengths, rates), stock))
-    clairvoyant = np.average(revealed, weights=np.exp(-(scores**2) / 2))
-    return LearningPlan(
-        float(values[0][0]), float(in_advance), float(clairvoyant), totals, waits[::-1]
-    )
+    return special.gammainccinv(shape, special.ndtr(-scores)) / rate, np.exp(-(scores**2) / 2)
+
+
+# The rest keeps the work small, by leaving out what cannot matter.
+
+
+def _hopeful(cost_now: Floats, least: Floats) -> int:
+    """How many totals need their cost later. Past them, a shorter wait costs less in all."""
+    return int(np.flatnonzero(cost_now < least).max(initial=-1)) + 1
 
 
 def _credible_totals(
     horizon: int, shape: float, rate: float, stock: int, visit: float
 ) -> list[Integers]:
-    """For each number of elapsed periods, the totals of demand that the prior allows.
+    """For each number of elapsed weeks, the totals of demand that the first belief allows.
 
-    `visit`, the cost of a trip in children turned away, tells how long a useful wait can be.
+    `visit`, the cost of a trip in children turned away, tells how long a useful wait can be. That
+    gives an estimate of the work, so that too much is refused before it starts.
     """
     elapsed = np.arange(1, horizon)
     mean = elapsed * shape / rate
@@ -192,7 +244,10 @@ def _credible_totals(
 def _expected(
     later: Floats, before: Integers, after: Integers, shape: float, failure: float
 ) -> Floats:
-    """The mean of `later` over the total `after`, for each total `before`."""
+    """Σ h(y) V(total + y) for each total in `before`, where `later` holds V at the totals `after`.
+
+    h is negative binomial, with the shape α + total and the success probability 1 − `failure`.
+    """
     # Factors of the negative binomial that depend only on `before` cancel in the normalisation.
     by_total = special.gammaln(shape + after) + after * np.log(failure)
     steps = np.arange(after[0] - before[-1], after[-1] - before[0] + 1)

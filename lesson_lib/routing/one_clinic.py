@@ -1,4 +1,6 @@
-"""One clinic whose rate of demand is known: chapter 9, Part 1."""
+"""One clinic whose rate of demand is known: part 9.1."""
+
+from __future__ import annotations
 
 import math
 from typing import Any
@@ -15,10 +17,16 @@ _LARGE_STOCK = 100_000
 
 
 def poisson_shortage(mean: ArrayLike, stock: int) -> Any:
-    """E(X − q)⁺ for a Poisson X with this `mean` and q = `stock`: (4.6) with v = 1.
+    """The expected number of children turned away between two visits, for Poisson demand X.
 
-    This is the number of children turned away between two visits, μ P(X ≥ q) − q P(X > q) for the
-    mean μ. An array of means gives an array. With one dose and μ = 1 it is P(X = 0) = 1/e.
+    Taught in part 9.1.
+
+        c(μ) = E max(X − q, 0) = μ P(X ≥ q) − q P(X > q)
+
+    - `mean`: μ, the mean demand between visits, in children. An array of means gives an array.
+    - `stock`: q, a whole number: the children that a full fridge serves.
+
+    With μ = q = 1 this is P(X ≥ 1) − P(X > 1) = P(X = 1) = 1/e:
 
     >>> round(poisson_shortage(1, 1), 4)
     0.3679
@@ -30,55 +38,64 @@ def poisson_shortage(mean: ArrayLike, stock: int) -> Any:
 
 
 def poisson_loss(mean: ArrayLike, stock: int) -> Floats:
+    """`poisson_shortage` without the checks. SciPy's `gammainc(q, μ)` is G(q, μ) = P(X ≥ q)."""
     mean = np.asarray(mean, dtype=float)
-    reached = special.gammainc(stock, mean) if stock else 1.0  # P(X ≥ q)
+    reached = special.gammainc(stock, mean) if stock else 1.0
     loss = np.array(np.maximum(mean * reached - stock * special.gammainc(stock + 1, mean), 0))
     if (far := _is_far_below(mean, stock)).any():
         loss[far] = _far_tail(mean[far], stock, power=1)
     return loss
 
 
-def _is_far_below(mean: Floats, count: int) -> Any:
-    return (count > _LARGE_STOCK) & (mean > count / 2) & (mean < count - 4 * math.sqrt(count))
-
-
-def _far_tail(mean: Floats, count: int, power: int) -> Floats:
-    """∫ sᵖ P(Poisson(μ − s) = count − 1) ds, which is P(X ≥ count) for p = 0 and the loss for 1."""
-    n, (nodes, weights) = count - 1, special.roots_laguerre(40)
-    decay = (n - mean) / mean
-    s = np.divide.outer(nodes, decay)
-    u = (mean - n - s) / n
-    stirling = n * (np.log1p(u) - u) - math.log(2 * math.pi * n) / 2 - 1 / (12 * n)
-    return np.asarray((weights * np.exp(nodes)) @ (s**power * np.exp(stirling)) / decay)
-
-
 def best_period(rate: float, stock: int, *, trip_cost: float, shortage_cost: float = 1.0) -> int:
-    """The τ that minimises (K + v E(X − q)⁺) / τ, where X is Poisson(τλ): Proposition 4.1.
+    """The whole number of weeks between visits that gives one clinic the least cost a week.
 
-    `rate` is λ, `stock` is q, `trip_cost` is K, the whole cost of one visit, and `shortage_cost`
-    is v. A best period exists only if K < vq. It is next to the τ at which P(X > q) = K/(vq).
+    Taught in part 9.1. With c for `poisson_shortage`, the cost a week is
+
+        A(τ) = [K + v c(τλ)]/τ.
+
+    It turns where the chance of running short is the critical ratio K/(vq). So a best period exists
+    only if K < vq.
+
+    - `rate`: λ, the mean demand, in children a week.
+    - `stock`: q, a whole number: the children that a full fridge serves.
+    - `trip_cost`: K, the whole cost of one visit.
+    - `shortage_cost`: v, the cost of turning one child away, in the same unit.
+
+    Here A(3) = 3/3, A(4) = 3.05/4 and A(5) = 53.09/5:
 
     >>> best_period(100, 450, trip_cost=3)
     4
     """
     rate, stock = positive_amount("rate", rate), whole("stock", stock)
-    visit, miss = amount("trip_cost", trip_cost), amount("shortage_cost", shortage_cost)
-    if visit >= miss * stock:
+    K, v = amount("trip_cost", trip_cost), amount("shortage_cost", shortage_cost)
+    if v * stock <= K:
         raise ValueError(
-            f"trip_cost must be below shortage_cost × stock = {miss * stock:g}, or no delivery "
+            f"trip_cost must be below shortage_cost × stock = {v * stock:g}, or no delivery "
             f"pays for itself; got {trip_cost}"
         )
-    return int(cheapest_cycle(rate, stock, visit, miss)[1])
+    return int(best_cycle(rate, stock, K, v)[1])
 
 
-def cheapest_cycle(rate: float, stock: int, visit: float, miss: float) -> tuple[float, float]:
-    """The least cost per period, and its period, which is infinite if no delivery pays."""
-    if rate < 1e-100 or visit >= miss * stock:
-        return miss * rate, math.inf
-    # The cost falls until P(X > q) reaches K / (vq) and then rises, so two periods are enough.
-    ideal = _mean_with_tail(visit / (miss * stock), stock + 1) / rate
-    periods = {max(1, math.floor(ideal)), max(1, math.ceil(ideal))}
-    return min(((visit + miss * float(poisson_loss(t * rate, stock))) / t, t) for t in periods)
+def best_cycle(rate: float, stock: int, K: float, v: float) -> tuple[float, float]:
+    """The least cost a week A*, and its period, which is infinite if no delivery pays."""
+    if rate < 1e-100 or v * stock <= K:
+        return v * rate, math.inf
+    # A falls until P(X > q) reaches the critical ratio and then rises, so two periods are enough.
+    turn = _mean_with_tail(K / (v * stock), stock + 1) / rate
+    periods = {max(1, math.floor(turn)), max(1, math.ceil(turn))}
+    return min(((K + v * float(poisson_loss(tau * rate, stock))) / tau, tau) for tau in periods)
+
+
+def least_total(gap_costs: Floats) -> Floats:
+    """V(T) = min over τ of [the cost of a gap of τ weeks + V(T − τ)], with T = `len(gap_costs)`.
+
+    Row τ − 1 is the cost of a gap of τ weeks. Further axes hold separate problems.
+    """
+    V = np.zeros((len(gap_costs) + 1, *gap_costs.shape[1:]))
+    for T in range(1, len(V)):
+        V[T] = (gap_costs[:T] + V[T - 1 :: -1]).min(axis=0)  # beside V(T − 1), …, V(0)
+    return np.asarray(V[-1])
 
 
 def _mean_with_tail(chance: float, count: int) -> float:
@@ -95,12 +112,18 @@ def _mean_with_tail(chance: float, count: int) -> float:
     )
 
 
-def cheapest_split(cycle_costs: Floats) -> Floats:
-    """The least cost of cutting a horizon into cycles; row τ − 1 is the cost of one of length τ.
+# The rest only keeps the digits when a stock is above 100,000.
 
-    This is the dynamic programme (4.7) for one clinic. Further axes hold separate problems.
-    """
-    best = np.zeros((len(cycle_costs) + 1, *cycle_costs.shape[1:]))
-    for left in range(1, len(best)):
-        best[left] = (cycle_costs[:left] + best[left - 1 :: -1]).min(axis=0)
-    return np.asarray(best[-1])
+
+def _is_far_below(mean: Floats, count: int) -> Any:
+    return (count > _LARGE_STOCK) & (mean > count / 2) & (mean < count - 4 * math.sqrt(count))
+
+
+def _far_tail(mean: Floats, count: int, power: int) -> Floats:
+    """∫ sᵖ P(Poisson(μ − s) = count − 1) ds, which is P(X ≥ count) for p = 0 and the loss for 1."""
+    n, (nodes, weights) = count - 1, special.roots_laguerre(40)
+    decay = (n - mean) / mean
+    s = np.divide.outer(nodes, decay)
+    u = (mean - n - s) / n
+    stirling = n * (np.log1p(u) - u) - math.log(2 * math.pi * n) / 2 - 1 / (12 * n)
+    return np.asarray((weights * np.exp(nodes)) @ (s**power * np.exp(stirling)) / decay)

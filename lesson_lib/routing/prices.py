@@ -1,62 +1,69 @@
-"""A lower bound from prices: a charge for each visit, such that no trip collects more than it costs.
+"""The price bound (part 9.5). Prices π are safe if no trip collects more than it costs.
 
-Every schedule's travel then costs at least the prices of its visits, and the clinics can be
-treated one at a time. Bound (4.8) is the case of the prices (k + 2d)/m.
+Every schedule's travel then costs at least the prices of its visits, so the clinics can be planned
+one at a time.
 """
 
-from collections.abc import Sequence
+from __future__ import annotations
 
 import numpy as np
 from scipy import optimize
 
 from lesson_lib._arguments import Floats
-from lesson_lib.routing.menus import Menu
+from lesson_lib.routing.options import Options
 from lesson_lib.routing.trips import Trips
 
-_MAX_ROUNDS = 60
-_TRIPS_A_ROUND = 150
+_MAX_ROUNDS, _TRIPS_A_ROUND = 60, 150
 
 
-def price_bound(menus: Sequence[Menu], prices: Floats) -> float:
-    return float(sum(menu.priced(p).min() for menu, p in zip(menus, prices, strict=True)))
+def least_priced_costs(options: list[Options], prices: Floats) -> Floats:
+    """zᵢ for each clinic. If the prices are safe, no schedule costs less than their sum."""
+    return np.array([own.priced_costs(p).min() for own, p in zip(options, prices, strict=True)])
 
 
-def best_prices(trips: Trips, menus: Sequence[Menu]) -> Floats:
-    """The prices with the highest `price_bound`, by a linear programme.
+def best_prices(trips: Trips, options: list[Options]) -> Floats:
+    """The safe prices with the largest Σ zᵢ, by a linear programme in π₁, …, πₙ, z₁, …, zₙ.
 
-    Its variables are the prices, then each clinic's least priced cost. Trips enter as constraints
-    only when they are found to collect too much.
+    It has a row for each clinic and option, and one for each trip. But there may be 800,000 trips,
+    so a trip gets its row only when the latest prices are found to collect too much on it.
     """
-    n, unit = trips.size, trips.costs.max() or 1.0
-    rows, limits = [], []
-    for clinic, menu in enumerate(menus):
-        block = np.zeros((len(menu.periods), 2 * n))
-        block[:, clinic], block[:, n + clinic] = -menu.visits.mean(axis=1), 1
-        rows.append(block)
-        limits.append(np.minimum(menu.shortage - menu.shortage.min(), 1e3 * unit) / unit)
-    bounds = [(-1, private / unit) for private in trips.costs[:n]] + [(None, None)] * n
-    prices = trips.costs[:n]
+    n, unit = trips.size, trips.costs.max() or 1.0  # the solver counts in dearest trips
+    rows, limits = _option_rows(options, unit)
+    prices = trips.costs[:n]  # no safe price is above its clinic's private trip
+    ranges = [(-1, price / unit) for price in prices] + [(None, None)] * n
     excess = _collected(trips, prices) - trips.costs
     for _ in range(_MAX_ROUNDS):
-        broken = np.flatnonzero(excess > 1e-6 * unit)
-        worst = broken[np.argsort(-excess[broken], kind="stable")[:_TRIPS_A_ROUND]]
-        if not worst.size:
+        unsafe = np.flatnonzero(excess > 1e-6 * unit)
+        if not unsafe.size:
             break
-        rows.append((trips.masks[worst, None] >> np.arange(2 * n) & 1).astype(float))
-        limits.append(trips.costs[worst] / unit)
-        result = optimize.linprog(
-            np.repeat([0, -1], n), np.vstack(rows), np.concatenate(limits), bounds=bounds
-        )
-        if not result.success:
+        worst = unsafe[np.argsort(-excess[unsafe], kind="stable")[:_TRIPS_A_ROUND]]
+        # Σ πᵢ ≤ trip(R): the row has a 1 for each clinic in the mask R.
+        rows = np.vstack([rows, trips.masks[worst, None] >> np.arange(2 * n) & 1])
+        limits = np.append(limits, trips.costs[worst] / unit)
+        solved = optimize.linprog([0] * n + [-1] * n, rows, limits, bounds=ranges)
+        if not solved.success:
             break
-        prices = unit * result.x[:n]
+        prices = unit * solved.x[:n]
         excess = _collected(trips, prices) - trips.costs
-    # This last cut makes the prices valid whatever the solver did.
+    # Taking the largest excess off every price makes them safe, whatever the solver did.
     return prices - max(float(excess.max()), 0)
 
 
+def _option_rows(options: list[Options], unit: float) -> tuple[Floats, Floats]:
+    """zᵢ − πᵢ/τ ≤ sᵢ(τ), for each clinic i and each of its options.
+
+    To keep the solver's numbers small, a clinic's shortages are measured from their least and
+    capped. The first only shifts its zᵢ, and the second touches only hopeless options.
+    """
+    whose = np.repeat(np.eye(len(options)), [len(own.periods) for own in options], axis=0)
+    visits_a_week = np.concatenate([own.due.mean(axis=1) for own in options])  # 1/τ
+    shortage = np.concatenate([own.shortage - own.shortage.min() for own in options])
+    rows = np.hstack([-visits_a_week[:, None] * whose, whose])
+    return rows, np.minimum(shortage, 1e3 * unit) / unit
+
+
 def _collected(trips: Trips, prices: Floats) -> Floats:
-    """The sum of the prices on each trip, from one table for each half of its mask."""
+    """The sum of the prices on each trip. For speed, each half of a mask is looked up."""
     half = trips.size // 2
     low, high = _subset_sums(prices[:half]), _subset_sums(prices[half:])
     return np.asarray(low[trips.masks & (low.size - 1)] + high[trips.masks >> half])

@@ -1,4 +1,6 @@
-"""The fixed-period programme (4.19) as the source writes it, ready for `scipy.optimize.milp`."""
+"""The integer programme of part 9.7, the source's (4.19), ready for `scipy.optimize.milp`."""
+
+from __future__ import annotations
 
 import itertools
 import math
@@ -10,26 +12,33 @@ from numpy.typing import ArrayLike
 from scipy import optimize, sparse
 
 from lesson_lib._arguments import Floats, Integers, finite_array
-from lesson_lib.routing._checks import amounts, in_order, positive_amount
+from lesson_lib.routing._checks import by_period, positive_amount
 from lesson_lib.routing.district import District
-from lesson_lib.routing.menus import Menu, known_rate_menus
 from lesson_lib.routing.trips import Route
+
+# A linear rule: its coefficient for each unknown, and the least and the most that the sum may be.
+_Rule = tuple[dict[int, float], float, float]
 
 
 @dataclass(frozen=True, eq=False)
 class Programme:
-    """Solve with `milp(**programme.arguments)`, and pass the result's `x` to the methods."""
+    """The result of `fixed_period_programme`.
+
+    Taught in part 9.7. Solve it with `milp(**programme.arguments)`, and pass the result's `x` to
+    the methods.
+    """
 
     arguments: dict[str, Any] = field(repr=False)
-    _menu: Menu = field(repr=False)
+    _periods: Integers = field(repr=False)
     _y: Integers = field(repr=False)
     _u: Integers = field(repr=False)
 
     def periods(self, x: ArrayLike) -> tuple[int, ...]:
-        return tuple(self._menu.periods[self._solution(x)[self._y].argmax(axis=1)].tolist())
+        """The period of each clinic, as in `Schedule.periods`."""
+        return tuple(self._periods[self._solution(x)[self._y].argmax(axis=1)].tolist())
 
     def routes(self, x: ArrayLike) -> tuple[tuple[Route, ...], ...]:
-        """The trips of each period, in the form of `Schedule.routes`."""
+        """The trips of each week, in the form of `Schedule.routes`."""
         calendar = []
         for driven in self._solution(x)[self._u] > 0.5:
             routes = [[first] for first in np.flatnonzero(driven[0]).tolist()]
@@ -52,76 +61,98 @@ def fixed_period_programme(
     loads: ArrayLike | None = None,
     vehicle: float | None = None,
 ) -> Programme:
-    """Build (4.19), whose objective is the cost per period. Only tiny cases solve quickly.
+    """Write the search for the best schedule as an integer programme. Only tiny ones solve quickly.
 
-    With `loads` and `vehicle`, the limit on stops gives way to the one on cargo of appendix C.2:
-    clinic i takes `loads[i − 1][τ − 1]` of the vehicle's room if it is visited every τ periods.
+    Taught in part 9.7. Let y be 1 if a clinic takes an option, u be 1 if a leg is driven in a week,
+    and r count a week's trips. Over a calendar of L weeks we minimise the cost a week,
 
-    >>> district = District([[0, 1], [1, 0]], [100], [450], trip_cost=1, max_stops=1)
-    >>> round(optimize.milp(**fixed_period_programme(district, 4).arguments).fun, 7)
-    0.7618876
+        Σ sᵢ(τ) y + (1/L) Σₜ (k rₜ + Σ d u).
+
+    - `district`: a `District` of n clinics.
+    - `max_period`: the longest period τ allowed, from 1 to 6 weeks.
+    - `loads`: a, a table with n rows and `max_period` columns: the room that each clinic's delivery
+      takes if it comes every 1, 2, … weeks.
+    - `vehicle`: M, the room in the van, in the same unit. With `loads`, it replaces the limit on
+      stops.
+
+    One clinic needs a trip of 1 + 2 every fortnight, which is 1.5 a week:
+
+    >>> lone = District([[0, 1], [1, 0]], [170], [450], trip_cost=1, max_stops=1)
+    >>> programme = fixed_period_programme(lone, max_period=3)
+    >>> solved = optimize.milp(**programme.arguments)
+    >>> round(solved.fun, 3), programme.periods(solved.x)
+    (1.5, (2,))
     """
     if not isinstance(district, District):
         raise ValueError(f"district must be a District, got {district!r:.60}")
-    menus = known_rate_menus(
-        district.rates, district.capacities, district.shortage_cost, max_period
-    )
-    menu, n = menus[0], len(menus)
-    options, length = menu.visits.shape
-    loads = in_order("loads", loads, district._labels)
-    cargo, room = _cargo(loads, vehicle, (n, int(menu.periods.max())), district.max_stops)
+    options = district._poisson_options(max_period)
+    n, periods, calendar = len(options), options[0].periods, options[0].due
+    weeks = calendar.shape[1]
+    cargo, room = _cargo(district, loads, vehicle, (n, int(periods.max())))
 
-    # y: a clinic's option. u: a leg driven in a period. r: trips made. b: a clinic's place in line.
-    shapes = [(n, options), (length, n + 1, n + 1), (length,), (length, n)]
-    ends = np.cumsum([math.prod(shape) for shape in shapes])
-    y, u, r, b = map(np.reshape, np.split(np.arange(ends[-1]), ends[:-1]), shapes)
-    cost, low, high = np.zeros(ends[-1]), np.zeros(ends[-1]), np.ones(ends[-1])
-    cost[y] = [own.shortage for own in menus]
-    cost[u], cost[r] = district.distances / length, district.trip_cost / length
+    # y[i, option], u[t, from, to], r[t] and the places in line b[t, i] hold positions in the
+    # solver's list of unknowns. Clinic i, counted from 0, is place i + 1 on a leg.
+    size, (y, u, r, b) = _number((n, periods.size), (weeks, n + 1, n + 1), (weeks,), (weeks, n))
+    cost, low, high, is_whole = np.zeros(size), np.zeros(size), np.ones(size), np.ones(size)
+    cost[y] = [own.shortage for own in options]
+    cost[u], cost[r] = district.distances / weeks, district.trip_cost / weeks
     high[u.diagonal(axis1=1, axis2=2)], high[r] = 0, n
-    low[b], high[b] = (1, n) if loads is None else (0, room)
-    # As printed, C.2 lets a clinic that is served alone overload the vehicle.
-    high[y] = cargo[:, menu.periods - 1] <= room
-    integrality = np.ones(ends[-1])
-    integrality[b] = loads is None
+    low[b], high[b], is_whole[b] = (1, n, True) if loads is None else (0, room, False)
+    # As printed, appendix C.2 lets a clinic that is served alone overload the vehicle.
+    high[y] = cargo[:, periods - 1] <= room
 
-    rows: list[tuple[dict[int, float], float, float]] = [(dict.fromkeys(own, 1), 1, 1) for own in y]
-    for t, due in enumerate(menu.visits.T):
-        rows.append((dict.fromkeys([*u[t, 0, 1:], *u[t, 1:, 0]], 1) | {r[t]: -2}, 0, 0))
+    # The rules have the chapter's numbers.
+    # 1. Each clinic takes one option.
+    rules: list[_Rule] = [(dict.fromkeys(own, 1), 1, 1) for own in y]
+    for t, due in enumerate(calendar.T):
+        # 3. The depot has two legs for each trip.
+        rules.append((dict.fromkeys([*u[t, 0, 1:], *u[t, 1:, 0]], 1) | {r[t]: -2}, 0, 0))
+        # 2. A clinic has one leg in and one leg out if it is due, and otherwise none.
         for i in range(n):
             for legs in (u[t, :, i + 1], u[t, i + 1]):
-                rows.append((dict.fromkeys(legs, 1.0) | dict.fromkeys(y[i, due], -1.0), 0, 0))
+                rules.append((dict.fromkeys(legs, 1.0) | dict.fromkeys(y[i, due], -1.0), 0, 0))
+        # 4. Miller–Tucker–Zemlin: a leg from i to j raises the place by 1, or by j's load.
         for i, j in itertools.permutations(range(n), 2):
-            order = {b[t, i]: 1, b[t, j]: -1, u[t, i + 1, j + 1]: room}
+            places = {b[t, i]: 1, b[t, j]: -1, u[t, i + 1, j + 1]: room}
             if loads is None:
-                rows.append((order, -np.inf, room - 1))
+                rules.append((places, -np.inf, room - 1))
             else:
-                taken = dict(zip(y[j, due], cargo[j, menu.periods[due] - 1], strict=True))
-                rows.append((order | taken, -np.inf, room))
-    terms, lower, upper = zip(*rows, strict=True)
-    places, columns, values = zip(
-        *((place, *term) for place, row in enumerate(terms) for term in row.items()), strict=True
-    )
-    matrix = sparse.csr_array((values, (places, columns)), shape=(len(rows), ends[-1]), dtype=float)
+                load = dict(zip(y[j, due], cargo[j, periods[due] - 1], strict=True))
+                rules.append((places | load, -np.inf, room))
+
     arguments = {
         "c": cost,
-        "constraints": optimize.LinearConstraint(matrix, lower, upper),
+        "constraints": _as_matrix(rules, size),
         "bounds": optimize.Bounds(low, high),
-        "integrality": integrality,
+        "integrality": is_whole,
     }
-    return Programme(arguments, menu, y, u)
+    return Programme(arguments, periods, y, u)
+
+
+def _number(*shapes: tuple[int, ...]) -> tuple[int, list[Integers]]:
+    """How many unknowns there are, and arrays of these shapes that number them from 0."""
+    ends = np.cumsum([math.prod(shape) for shape in shapes])
+    return ends[-1], list(map(np.reshape, np.split(np.arange(ends[-1]), ends[:-1]), shapes))
+
+
+def _as_matrix(rules: list[_Rule], size: int) -> optimize.LinearConstraint:
+    sums, least, most = zip(*rules, strict=True)
+    entries = [(row, *term) for row, terms in enumerate(sums) for term in terms.items()]
+    rows, columns, values = zip(*entries, strict=True)
+    matrix = sparse.csr_array((values, (rows, columns)), shape=(len(rules), size), dtype=float)
+    return optimize.LinearConstraint(matrix, least, most)
 
 
 def _cargo(
-    loads: ArrayLike | None, vehicle: float | None, shape: tuple[int, int], max_stops: int
+    district: District, loads: ArrayLike | None, vehicle: float | None, shape: tuple[int, int]
 ) -> tuple[Floats, float]:
+    """The loads and the van's room. Without loads, a stop takes one of m seats."""
     if loads is None and vehicle is None:
-        return np.ones(shape), max_stops
+        return np.ones(shape), district.max_stops
     if loads is None or vehicle is None:
         raise ValueError("loads and vehicle must be given together")
-    cargo, room = amounts("loads", loads), positive_amount("vehicle", vehicle)
-    if cargo.shape != shape:
-        raise ValueError(f"loads must have shape {shape}, clinics by periods; got {cargo.shape}")
+    cargo = by_period("loads", loads, district._labels, shape)
+    room = positive_amount("vehicle", vehicle)
     # A load that the solver cannot tell from zero would allow a loop that misses the depot.
     if cargo.min() < room / 10_000:
         raise ValueError(f"loads must each be at least vehicle / 10,000, got {cargo.min():g}")

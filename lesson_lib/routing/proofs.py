@@ -1,5 +1,7 @@
 """Symbols and derivations for chapter 9. The chapter writes out longer chains of its own."""
 
+from __future__ import annotations
+
 import sympy as sp
 
 from lesson_lib.classroom import Derivation, derive

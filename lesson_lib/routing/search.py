@@ -1,84 +1,151 @@
-"""Branch and bound over the clinics' options, for districts whose ψ is tabulated.
+"""Branch and bound (part 9.6), for districts that have a table of ψ.
 
-Clinics are decided one at a time. An undecided clinic pays its price for each visit of its
-cheapest option, and each period may then take in any undecided clinics and collect their prices.
-That relaxes the problem for any prices and any distances, so it bounds every completion.
+Clinics are decided one at a time. The chapter bounds a family of schedules by its priced costs plus
+its least waste. A decided clinic's prices are added in the first and taken off in the second, so
+here they are left out of both. That gives the same bound, with less rounding error:
+
+    B = Σ decided sᵢ(τᵢ) + Σ undecided zᵢ + mean over weeks t of min over U [ψ(Dₜ and U) − π(U)]
+
+Dₜ holds the decided clinics that are due in week t, U is any set of undecided clinics, and π(U) is
+the sum of their prices. We call the minimum the week's *net travel*.
+
+The chapter takes one waiting family at a time. For speed we take a whole level of the tree, with a
+row for each family. A level gives no incumbent until the last clinic is decided, so a quick first
+pass through only the most promising families supplies one, and a second pass prunes with it.
 """
 
-from collections.abc import Sequence
+from __future__ import annotations
+
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from lesson_lib._arguments import Floats, Integers
-from lesson_lib.routing.menus import Menu
+from lesson_lib.routing.options import Options
+from lesson_lib.routing.prices import least_priced_costs
 from lesson_lib.routing.trips import TIE
 
-# Partial plans × periods kept at one depth. Limits on work, unlike limits on time, give the same
+# The room in a level, as families × weeks. Limits on work, unlike limits on time, give the same
 # answer on every machine.
 _FIRST_PASS, _SECOND_PASS = 12_000, 3_000_000
 
 
+class _Families(NamedTuple):
+    """The waiting partial schedules, a row for each. Small integers save memory."""
+
+    chosen: NDArray[np.int8]  # the option of each decided clinic
+    due: NDArray[np.int32]  # Dₜ for each week, as a mask
+    shortage: Floats  # Σ sᵢ(τᵢ) over the decided clinics
+    cycle: NDArray[np.int8]  # the least common multiple of their periods
+
+
+class _Incumbent(NamedTuple):
+    chosen: Integers
+    cost: float
+
+
 def branch_and_bound(
-    table: Floats, menus: Sequence[Menu], prices: Floats, *, repeating: bool
+    psi: Floats, options: list[Options], prices: Floats, *, repeating: bool
 ) -> tuple[list[int], float]:
-    """Each clinic's option in the best plan found, and a lower bound on the cost of every plan.
+    """Each clinic's option in the best schedule found, and a lower bound on every schedule's cost.
 
-    A `repeating` calendar can start anywhere, so only one rotation of each plan is visited.
+    The bound is that schedule's own cost, unless a family that might beat it found no room.
     """
-    # Clinics with no real choice go first, then the dear ones, which shape the routes most.
-    order = sorted(
-        range(len(menus)), key=lambda i: (len(menus[i].periods) > 3, -table[1 << i].round(9), i)
+    order, psi = _deciding_order(psi, options)
+    options, prices = [options[i] for i in order], prices[order]
+    net_travel, z = _net_travel(psi, prices), least_priced_costs(options, prices)
+    weeks, rounding = options[0].due.shape[1], TIE * np.abs(prices).sum()
+
+    def search(incumbent: _Incumbent, room: int) -> tuple[_Incumbent, float]:
+        """One pass down the tree: the new incumbent, and the least bound that found no room."""
+        families, unopened = _all_schedules(weeks), np.inf
+        for clinic, own in enumerate(options):
+            # Bound every branch: a row for each family, and a column for each option.
+            bounds = _bounds(families, own, net_travel[clinic], z[clinic + 1 :].sum())
+            # Prune. Ties survive, so that the answer does not depend on the first pass.
+            alive = bounds <= incumbent.cost * (1 + TIE) + rounding
+            if repeating:
+                alive &= _is_earliest_shift(families, own)
+            if not alive.any():
+                return incumbent, unopened
+            kept, left_out = _most_promising(bounds, alive, room // weeks)
+            families, unopened = _branches(families, clinic, own, kept), min(unopened, left_out)
+        # With nothing undecided, a bound is the exact cost. Of equal costs, take the first.
+        costs = bounds.ravel()[kept]
+        best = np.argmax(costs <= costs.min() * (1 + TIE / 10))
+        return _Incumbent(families.chosen[best].astype(np.int64), float(costs[best])), unopened
+
+    incumbent, unopened = search(_Incumbent(np.zeros(0, np.int64), np.inf), _FIRST_PASS)
+    if unopened < np.inf:
+        incumbent, unopened = search(incumbent, _SECOND_PASS)
+    return incumbent.chosen[np.argsort(order)].tolist(), min(incumbent.cost, unopened)
+
+
+def _all_schedules(weeks: int) -> _Families:
+    """The one family in which nothing is decided."""
+    nobody_due = np.zeros((1, weeks), np.int32)
+    return _Families(np.zeros((1, 0), np.int8), nobody_due, np.zeros(1), np.ones(1, np.int8))
+
+
+def _bounds(families: _Families, own: Options, net_travel: Floats, undecided: float) -> Floats:
+    """B, for each family and each option of the next clinic. `undecided` is the later ones' Σ zᵢ."""
+    if_absent, if_due = net_travel[0][families.due], net_travel[1][families.due]
+    travel = (if_due @ own.due.T + if_absent @ ~own.due.T) / own.due.shape[1]  # the mean over weeks
+    return np.asarray(travel + own.shortage + (families.shortage[:, None] + undecided))
+
+
+def _branches(families: _Families, clinic: int, own: Options, kept: Integers) -> _Families:
+    """The next level. `kept` counts along the rows of the table of bounds."""
+    parent, option = np.divmod(kept, len(own.periods))
+    return _Families(
+        chosen=np.column_stack([families.chosen[parent], option.astype(np.int8)]),
+        due=families.due[parent] | (own.due.astype(np.int32) << clinic)[option],
+        shortage=families.shortage[parent] + own.shortage[option],
+        cycle=np.lcm(families.cycle[parent], own.periods[option]).astype(np.int8),
     )
-    menus, prices = [menus[i] for i in order], prices[order]
-    axes = [len(menus) - 1 - i for i in reversed(order)]
-    relaxed = [table.reshape([2] * len(menus)).transpose(axes).ravel()]
-    for price in prices[::-1]:
-        without, with_it = relaxed[0].reshape(2, -1)
-        relaxed.insert(0, np.minimum(without, with_it - price))
-
-    plan, cost, bound = _sweep(relaxed, menus, prices, repeating, np.inf, _FIRST_PASS)
-    if bound < np.inf:
-        better, least, bound = _sweep(relaxed, menus, prices, repeating, cost, _SECOND_PASS)
-        if least < np.inf:
-            plan, cost = better, least
-    return plan[np.argsort(order)].tolist(), min(cost, bound)
 
 
-def _sweep(
-    relaxed: list[Floats],
-    menus: Sequence[Menu],
-    prices: Floats,
-    repeating: bool,
-    ceiling: float,
-    room: int,
-) -> tuple[Integers, float, float]:
-    """The best plan under the ceiling, its cost, and the least bound dropped for lack of room."""
-    length = menus[0].visits.shape[1]
-    width, dropped = room // length, np.inf
-    alone = np.array([menu.priced(price).min() for menu, price in zip(menus, prices, strict=True)])
-    # One row for each partial plan: its options, its set in each period, its shortage, and the
-    # number of periods after which it repeats.
-    plans, sets = np.zeros((1, 0), dtype=np.int8), np.zeros((1, length), dtype=np.int32)
-    shortage, turn = np.zeros(1), np.ones(1, dtype=np.int8)
-    for depth, menu in enumerate(menus):
-        without, with_it = (half[sets] for half in relaxed[depth + 1].reshape(2, -1))
-        bounds = (with_it @ menu.visits.T + without @ ~menu.visits.T) / length + menu.shortage
-        bounds += shortage[:, None] + alone[depth + 1 :].sum()
-        alive = bounds <= ceiling * (1 + TIE) + TIE * np.abs(prices).sum()
-        if repeating:
-            alive &= menu.phases < np.gcd(turn[:, None], menu.periods.astype(np.int8))
-        kept = np.flatnonzero(alive)
-        if not kept.size:
-            return np.zeros(0, dtype=np.int64), np.inf, dropped
-        if kept.size > width:
-            ranked = kept[np.argpartition(bounds.ravel()[kept], width)]
-            kept, dropped = np.sort(ranked[:width]), min(dropped, bounds.flat[ranked[width]])
-        parent, option = np.divmod(kept, len(menu.periods))
-        plans = np.column_stack([plans[parent], option.astype(np.int8)])
-        sets = sets[parent] | (menu.visits.astype(np.int32) << depth)[option]
-        shortage = shortage[parent] + menu.shortage[option]
-        turn = np.lcm(turn[parent], menu.periods[option]).astype(np.int8)
-    costs = bounds.ravel()[kept]
-    # Rows are in dictionary order, so the choice among ties does not depend on the prices.
-    best = np.argmax(costs <= costs.min() * (1 + TIE / 10))
-    return plans[best].astype(np.int64), float(costs[best]), float(dropped)
+def _net_travel(psi: Floats, prices: Floats) -> list[Floats]:
+    """For each clinic, min over U [ψ(D and U) − π(U)], where U holds only later clinics.
+
+    Row 0 of its table is for the sets D without that clinic and row 1 for those with it. The column
+    is the mask of the earlier clinics in D. The last clinic's table is ψ itself. Going backwards,
+    each clinic becomes undecided, and either stays away or joins and pays its price.
+    """
+    tables = [psi.reshape(2, -1)]
+    for price in prices[:0:-1]:
+        stays_away, joins = tables[0]
+        tables.insert(0, np.minimum(stays_away, joins - price).reshape(2, -1))
+    return tables
+
+
+# The rest only saves time and memory.
+
+
+def _deciding_order(psi: Floats, options: list[Options]) -> tuple[list[int], Floats]:
+    """The order in which to decide the clinics, and ψ with the clinics numbered in that order.
+
+    Those with no real choice go first, then the dear ones, which shape the routes most.
+    """
+    n = len(options)
+    order = sorted(range(n), key=lambda i: (len(options[i].periods) > 3, -psi[1 << i].round(9), i))
+    return order, psi.reshape([2] * n).transpose([n - 1 - i for i in reversed(order)]).ravel()
+
+
+def _is_earliest_shift(families: _Families, own: Options) -> NDArray[np.bool_]:
+    """Which branches to keep, of those that are one calendar started in different weeks.
+
+    On the road, the first clinic needed only W and E. In general a shift by a whole `cycle` leaves
+    the decided clinics as they are, and can bring the next one's phase below gcd(cycle, τ).
+    """
+    return np.asarray(own.phases < np.gcd(families.cycle[:, None], own.periods.astype(np.int8)))
+
+
+def _most_promising(bounds: Floats, alive: NDArray[np.bool_], most: int) -> tuple[Integers, float]:
+    """Up to `most` live branches, those with the least bounds, and the least bound left out."""
+    kept = np.flatnonzero(alive)
+    if kept.size <= most:
+        return kept, np.inf
+    ranked = kept[np.argpartition(bounds.ravel()[kept], most)]
+    return np.sort(ranked[:most]), float(bounds.flat[ranked[most]])

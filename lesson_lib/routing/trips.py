@@ -1,7 +1,12 @@
-"""The routing cost ψ of (4.1), by dynamic programming over sets of clinics.
+"""One week's travel (part 9.4): the cost of every trip, and the routing cost ψ of every set.
 
-A set of clinics is a bit mask: clinic i, counted from 1, is bit i − 1.
+A set of clinics is held as a *mask*: a whole number whose binary digits say who is in it. Clinic 1
+is worth 1, clinic 2 is worth 2, clinic 3 is worth 4 and so on, so {1, 3} is 5, and `psi[5]` is its
+routing cost. Then `a | b` is the union, `a & b` the intersection, and `a ^ b` takes a subset b out
+of a. The set that holds only the clinic at index i, counted from 0, is `1 << i`.
 """
+
+from __future__ import annotations
 
 import math
 from collections.abc import Iterable
@@ -14,33 +19,26 @@ from numpy.typing import NDArray
 from lesson_lib._arguments import Floats, Integers
 
 MAX_TRIPS = 800_000  # 25 clinics and 7 stops give 726,205
-MAX_TABULATED = 18
+MAX_TABULATED = 18  # clinics; the table of ψ doubles with each one
 TIE = 1e-10  # costs that differ by less than this share count as equal
 
-Route = tuple[int, ...]
+Route = tuple[int, ...]  # the clinics of one trip, numbered from 1, in driving order
+Week = tuple[int, ...]  # the trips of one week, as masks
 
 
 def mask_of(clinics: Iterable[int]) -> int:
-    return sum(1 << (int(clinic) - 1) for clinic in clinics)
-
-
-class Layer(NamedTuple):
-    """All trips with one number of stops, in increasing order of mask."""
-
-    masks: Integers
-    stops: NDArray[np.int8]
-    paths: Floats  # the shortest way from the depot through all the stops that ends at each
-    costs: Floats
+    return sum(1 << (clinic - 1) for clinic in clinics)
 
 
 class Trips:
-    """Every trip that a vehicle can make, each driven in its best order."""
+    """Every trip that a van can make: `masks[r]` is a set R, and `costs[r]` is trip(R).
+
+    Short trips come first, so the first n are the clinics' private trips.
+    """
 
     def __init__(self, distances: Floats, trip_cost: float, max_stops: int) -> None:
-        self.distances, self.trip_cost = distances, trip_cost
-        self.size = len(distances) - 1
-        self.max_stops = min(max_stops, self.size)
-        count = sum(math.comb(self.size, stops) for stops in range(1, self.max_stops + 1))
+        self.distances, self.trip_cost, self.size = distances, trip_cost, len(distances) - 1
+        count = sum(math.comb(self.size, stops) for stops in range(1, max_stops + 1))
         if count > MAX_TRIPS:
             raise ValueError(
                 f"max_stops={max_stops} with {self.size} clinics allows {count:,} different trips; "
@@ -48,33 +46,49 @@ class Trips:
             )
         stops = np.arange(1, self.size + 1, dtype=np.int8)[:, None]
         self.layers = [self._layer(1 << np.arange(self.size), stops, distances[0, stops])]
-        while len(self.layers) < self.max_stops:
+        while len(self.layers) < max_stops:
             self.layers.append(self._one_stop_more(self.layers[-1]))
         self.masks = np.concatenate([layer.masks for layer in self.layers])
         self.costs = np.concatenate([layer.costs for layer in self.layers])
 
-    def _layer(self, masks: Integers, stops: NDArray[np.int8], paths: Floats) -> Layer:
-        costs = self.trip_cost + (paths + self.distances[0, stops]).min(axis=1)
-        return Layer(masks, stops, paths, costs)
+    @property
+    def has_psi(self) -> bool:
+        """Whether the district is small enough for `psi` and `best_week`."""
+        return self.size <= MAX_TABULATED
 
-    def _one_stop_more(self, shorter: Layer) -> Layer:
-        """Held and Karp's recursion: a best path is a best path to its last stop but one."""
-        counts = np.searchsorted(shorter.masks, 1 << np.arange(self.size))
-        rows = np.concatenate([np.arange(count) for count in counts])
-        highest = np.repeat(np.arange(self.size), counts)
-        masks = shorter.masks[rows] | 1 << highest
-        stops = np.column_stack([shorter.stops[rows], (highest + 1).astype(np.int8)])
-        paths = np.empty(stops.shape)
-        for place, last in enumerate(stops.T.astype(np.int64)):
-            before = np.searchsorted(shorter.masks, masks ^ 1 << (last - 1))
-            legs = self.distances[shorter.stops[before], last[:, None]]
-            paths[:, place] = (shorter.paths[before] + legs).min(axis=1)
-        return self._layer(masks, stops, paths)
+    @cached_property
+    def psi(self) -> Floats:
+        """ψ(S) = min over R of [trip(R) + ψ(S less R)], for every mask S.
+
+        The chapter lets R hold the first clinic of S. Here it holds the last, so that each new
+        clinic doubles the table: first the sets without it, and then the same sets with it.
+        """
+        trip = np.full(1 << self.size, np.inf)  # a set with too many stops is no trip
+        trip[self.masks] = self.costs
+        psi = np.zeros(1)  # the empty set
+        for newest in range(self.size):
+            with_newest = trip[1 << newest : 2 << newest]  # indexed by the clinic's companions
+            psi = np.append(psi, _least_over_subsets(with_newest, psi))
+        return psi
+
+    def best_week(self, due: int) -> Week:
+        """The trips that achieve ψ of this set: the best R for its first clinic, and so on."""
+        week = []
+        while due:
+            first_clinic = due & -due  # the lowest binary digit that is 1
+            fits = (self.masks & ~due == 0) & (self.masks & first_clinic != 0)
+            totals = self.costs[fits] + self.psi[due ^ self.masks[fits]]
+            week.append(int(self.masks[fits][_first_least(totals)]))
+            due ^= week[-1]
+        return tuple(week)
 
     @cached_property
     def cost_of(self) -> dict[int, float]:
-        """The cost of each single trip. Staying at home is free."""
-        return {0: 0.0} | dict(zip(self.masks.tolist(), self.costs.tolist(), strict=True))
+        """trip(R), looked up by the mask R."""
+        return dict(zip(self.masks.tolist(), self.costs.tolist(), strict=True))
+
+    def travel(self, week: Week) -> float:
+        return float(sum([self.cost_of[trip] for trip in week]))
 
     def route(self, trip: int) -> Route:
         """The stops of one trip in driving order, starting from the lower-numbered end."""
@@ -87,26 +101,35 @@ class Trips:
             trip ^= mask_of(order[-1:])
         return tuple(order[1:])
 
-    @cached_property
-    def table(self) -> Floats:
-        """ψ of every set: the best trip for its highest clinic, plus ψ of what that leaves."""
-        single = np.full(1 << self.size, np.inf)
-        single[self.masks] = self.costs
-        table = np.zeros(1)
-        for _ in range(self.size):
-            table = np.append(table, _best_division(single[table.size : 2 * table.size], table))
-        return table
+    # The rest only saves time. It finds what trying every order and every subset would.
 
-    def divide(self, clinics: int) -> list[int]:
-        """The trips that achieve ψ of this set."""
-        trips = []
-        while clinics:
-            fits = self.masks & ~clinics == 0
-            fits &= self.masks & (clinics & -clinics) != 0
-            totals = self.costs[fits] + self.table[clinics ^ self.masks[fits]]
-            trips.append(int(self.masks[fits][_first_least(totals)]))
-            clinics ^= trips[-1]
-        return trips
+    def _layer(self, masks: Integers, stops: NDArray[np.int8], paths: Floats) -> _Layer:
+        costs = self.trip_cost + (paths + self.distances[0, stops]).min(axis=1)
+        return _Layer(masks, stops, paths, costs)
+
+    def _one_stop_more(self, shorter: _Layer) -> _Layer:
+        """Held and Karp's recursion: a best path is a best path to its last stop but one."""
+        # The new sets: each shorter set, with each clinic that is higher than all its members.
+        counts = np.searchsorted(shorter.masks, 1 << np.arange(self.size))
+        rows = np.concatenate([np.arange(count) for count in counts])
+        highest = np.repeat(np.arange(self.size), counts)
+        masks = shorter.masks[rows] | 1 << highest
+        stops = np.column_stack([shorter.stops[rows], (highest + 1).astype(np.int8)])
+        paths = np.empty(stops.shape)
+        for place, last in enumerate(stops.T.astype(np.int64)):
+            before = np.searchsorted(shorter.masks, masks ^ 1 << (last - 1))  # the set less `last`
+            legs = self.distances[shorter.stops[before], last[:, None]]
+            paths[:, place] = (shorter.paths[before] + legs).min(axis=1)
+        return self._layer(masks, stops, paths)
+
+
+class _Layer(NamedTuple):
+    """All trips with one number of stops, a row for each, in increasing order of mask."""
+
+    masks: Integers
+    stops: NDArray[np.int8]
+    paths: Floats  # the shortest way from the depot through all the stops that ends at each
+    costs: Floats
 
 
 def _first_least(values: Floats) -> int:
@@ -114,21 +137,13 @@ def _first_least(values: Floats) -> int:
     return int(np.argmax(values <= values.min() * (1 + TIE)))
 
 
-@cache
-def _divisions(bits: int) -> tuple[Integers, Integers]:
-    """Every (set, subset) on this many bits, sorted by set."""
-    every = np.arange(1 << bits)
-    sets, subsets = np.nonzero(every & ~every[:, None] == 0)
-    return sets, subsets
-
-
-def _best_division(first: Floats, rest: Floats) -> Floats:
-    """For every set S, the least first[R] + rest[S − R] over its subsets R.
+def _least_over_subsets(first: Floats, rest: Floats) -> Floats:
+    """For every mask S, the least `first[R] + rest[S ^ R]` over its subsets R.
 
     Masks are cut into a high and a low half, so that Python loops over the high half only.
     """
     bits = rest.size.bit_length() // 2
-    sets, subsets = _divisions(bits)
+    sets, subsets = _sets_and_subsets(bits)
     first, rest = first.reshape(-1, 1 << bits), rest.reshape(-1, 1 << bits)
     best, highs = np.full(rest.shape, np.inf), np.arange(len(rest))
     for high in np.flatnonzero(np.isfinite(first[:, 0])):
@@ -139,3 +154,10 @@ def _best_division(first: Floats, rest: Floats) -> Floats:
         least = np.minimum.reduceat(totals, np.flatnonzero(part == 0), axis=1)
         best[others | high] = np.minimum(best[others | high], least)
     return best.ravel()
+
+
+@cache
+def _sets_and_subsets(bits: int) -> tuple[Integers, ...]:
+    """Every pair of a set and one of its subsets on this many bits, sorted by set."""
+    every = np.arange(1 << bits)
+    return np.nonzero(every & ~every[:, None] == 0)

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from lesson_lib import routing
-from lesson_lib.routing import District, district, search
+from lesson_lib.routing import District, schedules, search, trips
 from tests.routing.reference import (
     assert_consistent,
     enumerated_optimum,
@@ -73,8 +73,8 @@ def test_annealing_comes_close_to_the_optimum_and_its_bound_is_valid(seed, metri
     case = random_district(seed, 8, metric=metric)
     best, ahead, everyone = case.best_schedule(4), case.plan_ahead(7, 2, 3), range(1, 9)
     exact = case.routing_cost(everyone)
-    monkeypatch.setattr(district, "MAX_TABULATED", 0)
-    monkeypatch.setattr(district, "_ANNEALING_WORK", 12_000)
+    monkeypatch.setattr(trips, "MAX_TABULATED", 0)
+    monkeypatch.setattr(schedules, "_ANNEALING_WORK", 12_000)
     for found, optimum, history in [
         (case.best_schedule(4), best.cost, None),
         (case.plan_ahead(7, 2, 3), ahead.cost, 2),
@@ -97,7 +97,7 @@ def test_25_clinics_get_an_unproved_schedule_with_a_gap():
 @pytest.mark.parametrize("size", [3, 19])
 @pytest.mark.parametrize(("trip_cost", "rate"), [(0, 0), (0, 150), (1, 0)])
 def test_clinics_at_the_depot(size, trip_cost, rate, monkeypatch):
-    monkeypatch.setattr(district, "_ANNEALING_WORK", 1200)
+    monkeypatch.setattr(schedules, "_ANNEALING_WORK", 1200)
     distances, rates = np.zeros((size + 1, size + 1)), [rate] * size
     case = District(distances, rates, [450] * size, trip_cost=trip_cost, max_stops=1)
     schedule = case.best_schedule(4)
