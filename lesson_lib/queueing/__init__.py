@@ -1,8 +1,16 @@
 """Chapter 7: whom to serve first when the service rates are not known.
 
-The source is Bren, *Data-Driven Robust Optimization in Healthcare Applications* (2018), chapter 2
-and appendix A.1. Class i has holding cost c_i and X_i customers waiting. Its true service rate is
-one of the candidates μ_ij, which has weight b_ij in the belief. Classes are numbered from 0.
+Start with:
+
+- `ClearingSystem`: a clinic with closed doors, the `cost` of each policy, and its `indices`.
+- `percentile_cost`: a policy's cost when the prior itself is in doubt.
+- `chance_belief`: the cautious prior on which to act, from the floating body.
+- `emergency_department`: the chapter's hospital, ready to `simulate`.
+- `cvar`: the mean cost of the worst days.
+
+A patient of class i has the holding cost cᵢ. The class's true service rate is one of its candidates
+μ, each of which has a weight b in the belief. Classes are numbered from 0. The source is chapter 2
+and appendix A.1 of Bren (2018), *Data-Driven Robust Optimization in Healthcare Applications*.
 """
 
 from lesson_lib.queueing.clearing import Bracket, ClearingSystem

@@ -1,6 +1,6 @@
-"""Checks of the arguments that hold one entry for each class of customer."""
+"""Arguments with one entry for each class: their checks, and the scores that order the classes."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -9,6 +9,8 @@ from numpy.typing import ArrayLike
 from lesson_lib._arguments import Floats, distribution, vector, whole_array
 
 MAX_CLASSES, MAX_CANDIDATES = 10, 20
+# Part 7.6: minimax is the cμ rule for the slowest candidates, and minimin for the fastest.
+EXTREMES: dict[str, Callable[[Floats], float]] = {"minimax": np.min, "minimin": np.max}
 
 # One list of numbers for each class. The lists may differ in length.
 Rows = Sequence[ArrayLike] | Floats
@@ -77,6 +79,4 @@ def rank(indices: ArrayLike) -> Floats:
 
 
 def extreme_scores(policy: str, costs: Floats, rates: Sequence[Floats]) -> Floats:
-    """Proposition 2.1: minimax is the cμ rule for the slowest rates, minimin for the fastest."""
-    extreme = np.min if policy == "minimax" else np.max
-    return rank(costs * [extreme(row) for row in rates])
+    return rank(costs * [EXTREMES[policy](row) for row in rates])

@@ -32,7 +32,7 @@ def _patience(belief: Floats, policy: str) -> Floats:
 
 @cache
 def attitude(step: int) -> Attitude:
-    """One setting of ε, remembered because it takes a dozen solutions of the POMDP."""
+    """One setting of ε, remembered because it takes a dozen optimal costs."""
     epsilon = step / STEPS
     chance, heuristic = chance_belief(CLINIC, QUEUE, epsilon), heuristic_belief(epsilon)
     plans = {

@@ -1,10 +1,12 @@
-"""An emergency department as one server with a waiting room (chapter 7, Part 9; appendix A.1.7).
+"""An emergency department as one doctor with a waiting room (part 7.9; appendix A.1.7).
 
 Patients arrive as Poisson processes whose rates follow the clock. Treatment times are lognormal,
 and a treatment is never interrupted. Each simulated day starts empty at midnight and draws its own
 true rates, with all candidates equally likely. Thousands of days advance together, one treatment at
 a time.
 """
+
+from __future__ import annotations
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -14,6 +16,7 @@ from numpy.typing import ArrayLike
 
 from lesson_lib._arguments import (
     Floats,
+    Integers,
     finite_array,
     non_negative,
     non_negative_array,
@@ -42,10 +45,23 @@ class _Patients(NamedTuple):
 
 
 class Department:
-    """`arrivals[i]` holds the patients an hour of class i, in equal steps round the clock.
+    """One doctor, and classes of patients who keep arriving: how long do they wait under a policy?
 
-    `rates[i]` holds its candidate rates, each 1 over a mean treatment time in hours, and `costs[i]`
-    is its cost per hour of waiting. `sigma` is the standard deviation of a log treatment time.
+    Taught in part 7.9. Whenever the doctor is free, she starts the waiting patient whom the policy
+    ranks highest. A day costs Σ cᵢ × (the patient-hours that class i waits).
+
+    - `arrivals`: a, a row for each class, with its patients an hour in 1 to 96 equal steps round
+      the clock.
+    - `rates`: μ, a list of candidates for each class. Each is 1 over a mean treatment time in hours.
+    - `costs`: c, for each class, the cost of one patient waiting for one hour.
+    - `sigma`: σ, the standard deviation of the logarithm of a treatment time, from 0.001 to 5.
+
+    One patient an hour, with treatments of almost exactly half an hour, makes a load of 1/2. By
+    Cobham's formula each waits (1/2 × 1/4)/(1 − 1/2) = 1/4 of an hour, which is 6 hours a day:
+
+    >>> steady = Department(arrivals=[[1]], rates=[[2]], costs=[1], sigma=0.001)
+    >>> round(steady.simulate([0], days=5000).mean())
+    6
     """
 
     def __init__(
@@ -74,12 +90,19 @@ class Department:
         hours: float = 24,
         warm_up: float = 6,
     ) -> Floats:
-        """Patient-hours spent waiting, by day and class, in the `hours` that follow the warm-up.
+        """The patient-hours spent waiting, with a row for each day and a column for each class.
 
-        `policy` is an order of the classes, "minimax", "minimin" or "ecmu". Ecμ starts each day
-        from `prior`, or from equal weights, and applies Bayes' rule to every treatment time. One
-        seed gives every policy the same patients. A run may expect up to 20 million patients, and
-        20,000 in a day.
+        Taught in part 7.9. A run may expect up to 20 million patients, and 20,000 in a day.
+
+        - `policy`: an order of the classes such as `[1, 0]`, or "minimax", "minimin" or "ecmu".
+        - `days`: the number of independent days, each of which draws its own true rates.
+        - `prior`: b, in the shape of `rates`, for "ecmu" only. It starts each day from these weights,
+          or else from equal ones, and applies Bayes' rule to every treatment time.
+        - `seed`: a whole number. One seed gives every policy the same patients.
+        - `hours`: how long waiting is counted for.
+        - `warm_up`: the hours before that, from an empty department at midnight.
+
+        Multiply by the costs, and 100 days of four classes become 100 daily costs:
 
         >>> department = emergency_department()
         >>> (department.simulate("minimax", days=100) @ department.costs).shape
@@ -101,6 +124,7 @@ class Department:
         for done in range(0, days, step):
             patients = self._draw(min(step, days - done), end, rng)
             seen = self._treatment_starts(patients, end, scores, belief)
+            # Only the part of a wait that lies between `start` and `end` counts.
             waited = np.clip(seen, start, end) - np.clip(patients.arrivals, start, end)
             waits.append(waited.sum(axis=2).T)
         return np.concatenate(waits)
@@ -119,7 +143,7 @@ class Department:
             raise ValueError('prior is used only by the policy "ecmu"')
         if not isinstance(policy, str):
             return _classes.order_scores("policy", policy, len(self.rates)), None
-        if policy not in ("minimax", "minimin"):
+        if policy not in _classes.EXTREMES:
             raise ValueError(
                 f"policy must be ecmu, minimax, minimin or an order of classes; got {policy!r:.60}"
             )
@@ -133,9 +157,10 @@ class Department:
         return clock, np.pad(expected.cumsum(axis=1), ((0, 0), (1, 0)))
 
     def _draw(self, days: int, end: float, rng: np.random.Generator) -> _Patients:
+        """The arrival time and the length of treatment of every patient in these days."""
         clock, expected = self._expected_arrivals(end)
         counts = rng.poisson(expected[:, -1:], (len(self.rates), days))
-        real = np.arange(counts.max() + 1) < counts[..., None]
+        real = np.arange(counts.max() + 1) < counts[..., None]  # patients, and not padding
         arrivals, treatments = np.full(real.shape, np.inf), np.ones(real.shape)
         for i, row in enumerate(self.rates):
             # Given their number, arrivals are independent, with a density that follows the rate.
@@ -150,31 +175,40 @@ class Department:
     def _treatment_starts(
         self, patients: _Patients, end: float, scores: Floats, belief: list[Floats] | None
     ) -> Floats:
-        """When each patient is seen. Those not seen by `end` get that time or a later one."""
+        """When each patient is seen. Those not seen by `end` get that time or a later one.
+
+        Each round of the loop starts one treatment on every day. For speed the patients are
+        numbered through all classes and days, so the next in a line has the next number.
+        """
         classes, days, places = patients.arrivals.shape
         arrivals, treatments = patients.arrivals.ravel(), patients.treatments.ravel()
-        seen, free, day = np.full(arrivals.size, np.inf), np.zeros(days), np.arange(days)
-        head = places * np.arange(classes * days).reshape(classes, days)  # first in each line
-        score = np.tile(scores[:, None], days)
+        seen, free_at = np.full(arrivals.size, np.inf), np.zeros(days)
+        first_in_line = places * np.arange(classes * days).reshape(classes, days)
+        score = np.tile(scores[:, None], days)  # by class and day, like first_in_line
         learner = None if belief is None else _Learner(self, belief, days)
         while True:
-            due = arrivals[head]
-            now = np.maximum(free, due.min(axis=0))
-            working = now < end
-            if not working.any():
+            # The next treatment starts when the doctor is free and somebody has come.
+            comes_at = arrivals[first_in_line]
+            now = np.maximum(free_at, comes_at.min(axis=0))
+            day = np.flatnonzero(now < end)  # the days that are not yet over
+            if not day.size:
                 return seen.reshape(classes, days, places)
-            chosen = np.where(due <= now, score, -np.inf).argmax(axis=0)[working]
-            line = chosen, day[working]
-            patient = head[line]
-            head[line] += 1
-            seen[patient] = now[working]
-            free[working] = now[working] + treatments[patient]
+            # Of the classes with somebody waiting, she takes the highest score.
+            chosen = np.where(comes_at <= now, score, -np.inf).argmax(axis=0)[day]
+            patient = first_in_line[chosen, day]
+            first_in_line[chosen, day] += 1
+            seen[patient] = now[day]
+            free_at[day] = now[day] + treatments[patient]
+            # The length of that treatment is news about the class's rate.
             if learner is not None:
-                score[line] = learner.update(*line, treatments[patient])
+                score[chosen, day] = learner.update(chosen, day, treatments[patient])
 
 
 class _Learner:
-    """Log posterior weights by candidate, class and day. Spare candidates have no weight."""
+    """Ecμ's belief: the logarithms of the weights, by candidate, class and day.
+
+    Classes with fewer candidates are padded with some that have no weight.
+    """
 
     def __init__(self, department: Department, belief: list[Floats], days: int) -> None:
         shape = max(row.size for row in belief), len(belief)
@@ -185,25 +219,33 @@ class _Learner:
             self.logs = np.tile(np.log(prior)[..., None], days)
         self.sigma, self.costs = department.sigma, department.costs
 
-    def update(self, chosen: ArrayLike, day: ArrayLike, times: Floats) -> Floats:
-        """Take in one treatment time for each of these days, and return the new Ecμ scores."""
-        line = slice(None), np.asarray(chosen), np.asarray(day)
-        rates = self.rates[line[:2]]
-        surprise = np.log(rates * times) / self.sigma + self.sigma / 2
-        logs = self.logs[line] - surprise**2 / 2
-        self.logs[line] = logs
+    def update(self, chosen: Integers, day: Integers, times: Floats) -> Floats:
+        """Bayes' rule, for one treatment time on each of these days. It gives the new Ecμ scores."""
+        rates = self.rates[:, chosen]
+        # Under the rate μ, the logarithm of a time is normal with mean −log μ − σ²/2.
+        deviations = np.log(rates * times) / self.sigma + self.sigma / 2
+        logs = self.logs[:, chosen, day] - deviations**2 / 2  # multiply each weight by its density
+        self.logs[:, chosen, day] = logs
         weights = np.exp(logs - logs.max(axis=0))
-        means = (weights * rates).sum(axis=0) / weights.sum(axis=0)
-        return _classes.rank(self.costs[line[1]] * means)
+        mean_rates = (weights * rates).sum(axis=0) / weights.sum(axis=0)
+        return _classes.rank(self.costs[chosen] * mean_rates)
 
 
 def emergency_department(
     offsets: ArrayLike = (-2, -1, 0, 1, 2), costs: ArrayLike = (3.5, 4, 1.75, 2)
 ) -> Department:
-    """The source's department, with an illustrative arrival curve of 50 patients a day.
+    """The source's `Department`, with an illustrative arrival curve of 50 patients a day.
 
-    The classes are urgent simple, urgent complex, non-urgent simple and non-urgent complex. The
-    candidates are their fitted rates plus `offsets`, in patients per two hours as in Table A.3.
+    Taught in part 7.9. The classes are urgent simple, urgent complex, non-urgent simple and
+    non-urgent complex. Their fitted rates are 6.8, 2.72, 10.2 and 4.08 patients per two hours.
+
+    - `offsets`: what each candidate adds to a fitted rate, in patients per two hours.
+    - `costs`: c, four costs of one patient waiting for one hour.
+
+    The department counts in hours, so the first class has the candidates (6.8 ± 2)/2:
+
+    >>> emergency_department(offsets=[-2, 2]).rates[0].round(6).tolist()
+    [2.4, 4.4]
     """
     shifts = finite_array("offsets", offsets)
     if shifts.ndim != 1 or shifts.size == 0 or shifts.min() <= -min(_FITTED_RATES):

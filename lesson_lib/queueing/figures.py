@@ -1,5 +1,7 @@
 """The pictures and explorers of chapter 7. Labels number the classes from 1."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -10,12 +12,17 @@ from scipy.interpolate import RectBivariateSpline
 from lesson_lib._arguments import Floats
 from lesson_lib.classroom import Explorer, Picture, choice, slider
 from lesson_lib.classroom.style import BLUE, COLOURS, DASHES, GREEN, GREY, INK, RED, SKY, curves
+from lesson_lib.queueing import (
+    ClearingSystem,
+    Department,
+    chance_belief,
+    cvar,
+    cvar_difference,
+    floating_body,
+    heuristic_belief,
+)
 from lesson_lib.queueing._clinic import CLINIC, EVEN, MOST_FAILURES, QUEUE, STEPS, attitude
-from lesson_lib.queueing.clearing import ClearingSystem
-from lesson_lib.queueing.department import Department
-from lesson_lib.queueing.lattice import Arm
-from lesson_lib.queueing.percentile import chance_belief, floating_body, heuristic_belief
-from lesson_lib.queueing.risk import cvar, cvar_difference
+from lesson_lib.queueing.one_class import OneClass
 
 
 def plot_two_orders() -> Picture:
@@ -42,9 +49,12 @@ def plot_two_orders() -> Picture:
 
 
 def explore_learning() -> Explorer:
+    """The mean rate of class 2 as its failures mount up, for any prior and completions."""
+
     def draw(ax: Axes, prior: float, completions: int) -> str:
-        arm = Arm(CLINIC.rates[1], 1, CLINIC.discount, completions + 1, 61)
-        means = arm.mean_rates(np.array([prior, 1 - prior]))[-1]
+        belief = np.array([prior, 1 - prior])
+        second = OneClass(CLINIC.rates[1], belief, 1, CLINIC.discount, completions + 1, 61)
+        means = second.mean_rates()[completions]
         ax.plot(means, color=BLUE, label="class 2")
         ax.axhline(0.15, color=RED, linestyle="--", label="class 1, untried")
         ax.set(xlabel="failures f", ylabel="mean rate (per minute)", xlim=(0, 60), ylim=(0, 0.3))
@@ -104,6 +114,8 @@ def plot_gaps(psis: Sequence[float], gaps: Sequence[float]) -> Picture:
 
 
 def explore_gittins() -> Explorer:
+    """The Gittins and Ecμ indices of class 2, as its queue and the discount change."""
+
     def draw(ax: Axes, waiting: int, discount: float) -> str:
         alone = ClearingSystem(CLINIC.rates[1:], [1], discount)
         (gittins,), (myopic,) = (alone.indices([waiting], EVEN[1:], p) for p in ("optimal", "ecmu"))
@@ -218,6 +230,8 @@ def plot_sample_bodies(samples: Mapping[str, Floats], epsilons: Sequence[float])
 
 
 def explore_epsilon() -> Explorer:
+    """The floating body, and the policies that it leads to, as ε runs from 0 to 1."""
+
     def draw(square: Axes, policy: Axes, epsilon: float) -> str:
         step = round(epsilon * STEPS)
         chance, heuristic, patience, percentiles = attitude(step)

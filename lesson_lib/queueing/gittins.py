@@ -1,103 +1,127 @@
-"""The optimal policy, from one stopping problem for each class (chapter 7, Parts 4 and 5).
+"""The optimal policy, from one stopping problem for each class (parts 7.4 and 7.5).
 
-Charge λ for each period of service, and let g(λ) be the most that one class can earn net of the
-charges, when the server may stop at any time. The Gittins index is the charge at which g reaches 0.
-The slope T = -g' is the discounted time spent serving. Whittle's formula joins the classes: two
-together are served for T₁ + T₂ - (1 - β)T₁T₂, and the optimal earnings are the integral over λ.
+Charge λ for each minute of service, and let g be the most that one class can net, when the doctor
+may stop at any time. The Gittins index is the charge at which g reaches 0. The slope T = −dg/dλ is
+the discounted time served, and Whittle's formula builds the optimal earnings W from the classes' T.
 """
 
-from collections.abc import Iterator, Sequence
+from __future__ import annotations
+
+from collections.abc import Iterator
 
 import numpy as np
 
 from lesson_lib._arguments import Floats
-from lesson_lib.queueing.lattice import BLOCK, Arm
+from lesson_lib.queueing.one_class import BLOCK, OneClass
 
-INDEX_GRID = 129
+_INDEX_STEPS = 128
 
 
-def _gains(arm: Arm, belief: Floats, charges: Floats) -> Iterator[tuple[int, Floats]]:
-    """For s from the last down to 0: the gain from serving once more, by charge and by f.
+def gittins_indices(one: OneClass) -> Floats:
+    """The index at each record (s, f): the charge at which going on just breaks even."""
+    ecmu, possible = one.ecmu_indices(), one.cost * one.rates[one.prior > 0]
+    if np.ptp(possible) == 0:  # with a known rate, the index is cμ
+        return ecmu
+    indices = ecmu.copy()  # a floor, which stands where a record's weight underflows
+    grid = np.linspace(possible.min(), possible.max(), _INDEX_STEPS + 1)
+    for charges in _blocks(grid, one, overlap=1):
+        for s, going_on in _worth_of_going_on(one, charges):
+            # For each f, find the charge k that pays while the next does not, and interpolate.
+            k, f = np.nonzero((going_on[:-1] > 1e-290) & (going_on[1:] <= 0))
+            share = going_on[k, f] / (going_on[k, f] - going_on[k + 1, f])
+            indices[s, f] = np.maximum(charges[k] + share * np.diff(charges)[k], ecmu[s, f])
+    return indices
 
-    Gains are multiplied by the weight of a path to (s, f), which takes the probabilities out of the
-    recursion: G(s, f) = max(0, net earnings + G(s + 1, f) + G(s, f + 1)). Along f this is a running
-    sum that restarts at 0, which is a plain running sum less its running minimum.
+
+def optimal_earnings(classes: list[OneClass], tolerance: float) -> tuple[float, float]:
+    """A lower and an upper bound on the optimal W, at most `tolerance` apart: Whittle's formula.
+
+    The charges cut the integral into layers. We halve the doubtful layers until the bounds agree.
     """
-    later = np.zeros((charges.size, arm.failures))  # G(s + 1, f), with f running backwards
-    sums = np.zeros((charges.size, arm.failures + 1))
-    net = (arm.cost * arm.rates - charges[:, None]) * belief
-    for s in reversed(range(arm.waiting)):
-        later += net @ arm.path_weights(s)[:, ::-1].copy()
-        np.cumsum(later, axis=1, out=sums[:, 1:])
-        gain = sums[:, 1:] - np.fmin.accumulate(sums[:, :-1], axis=1)
-        np.maximum(gain, 0, out=later)
-        yield s, gain[:, ::-1]
-
-
-def _net_earnings(arm: Arm, belief: Floats, charges: Floats) -> Floats:
-    """g(λ) at each charge."""
-    values, step = np.zeros(charges.size), max(1, BLOCK // arm.failures)
-    for start in range(0, charges.size, step):
-        for s, gain in _gains(arm, belief, charges[start : start + step]):
-            if s == 0:
-                values[start : start + step] = np.maximum(gain[:, 0], 0)
-    return values
-
-
-def gittins_indices(arm: Arm, belief: Floats) -> Floats:
-    """The index by s and f, interpolated on a grid of charges that spans the candidates' cμ."""
-    myopic = arm.cost * arm.mean_rates(belief)
-    possible = arm.cost * arm.rates[belief > 0]
-    if np.ptp(possible) == 0:
-        return myopic
-    charges = np.linspace(possible.min(), possible.max(), INDEX_GRID)
-    index, step = myopic.copy(), max(1, BLOCK // arm.failures)
-    for start in range(0, INDEX_GRID - 1, step):
-        block = charges[start : start + step + 1]
-        for s, gain in _gains(arm, belief, block):
-            # Where the weights underflow, the myopic index stands.
-            cell, f = np.nonzero((gain[:-1] > 1e-290) & (gain[1:] <= 0))
-            share = gain[cell, f] / (gain[cell, f] - gain[cell + 1, f])
-            index[s, f] = np.maximum(block[cell] + share * np.diff(block)[cell], myopic[s, f])
-    return index
-
-
-def _cell_bounds(charges: Floats, values: Floats, discount: float) -> tuple[Floats, Floats]:
-    """Bounds on Whittle's integral over each cell of the grid but the first and the last.
-
-    A chord of g gives the exact mean of T over a cell, and since g is convex, the chords on either
-    side bound T at its ends. For two falling functions, the mean of the product is at least the
-    product of the means (Chebyshev), and exceeds it by at most a quarter of the product of their
-    falls (Grüss).
-    """
-    widths, loss = np.diff(charges), 1 - discount
-    low = high = left = right = np.zeros(widths.size - 2)
-
-    def together(first: Floats, second: Floats) -> Floats:
-        return first + second - loss * first * second
-
-    for chords in -np.diff(values) / widths:
-        before, mean, after = chords[:-2], chords[1:-1], chords[2:]
-        low = together(low, mean) - loss * np.abs((left - right) * (before - after)) / 4
-        high, left, right = together(high, mean), together(left, before), together(right, after)
-    return low * widths[1:-1], high * widths[1:-1]
-
-
-def optimal_earnings(
-    arms: Sequence[Arm], belief: Sequence[Floats], width: float
-) -> tuple[float, float]:
-    """Bounds on the optimal W, at most `width` apart. The grid is refined where they differ."""
-
-    def evaluate(charges: Floats) -> Floats:
-        return np.array([_net_earnings(*pair, charges) for pair in zip(arms, belief, strict=True)])
-
-    charges = np.arange(-1, 18) / 16 * max(arm.cost * arm.rates.max() for arm in arms)
-    values = evaluate(charges)
+    # No minute earns more than the highest cμ. The bounds need one spare charge past each end.
+    charges = np.arange(-1, 18) / 16 * max(one.cost * one.rates.max() for one in classes)
+    g = np.array([net_earnings(one, charges) for one in classes])
     while True:
-        low, high = _cell_bounds(charges, values, arms[0].discount)
-        if np.sum(high - low) <= width:
+        low, high = _layer_areas(charges, g, classes[0].discount)
+        if np.sum(high - low) <= tolerance:
             return float(low.sum()), float(high.sum())
-        loose = 1 + np.flatnonzero(high - low > width / low.size)
-        new = (charges[loose] + charges[loose + 1]) / 2
-        charges = np.insert(charges, loose + 1, new)
-        values = np.insert(values, loose + 1, evaluate(new), axis=1)
+        tops = 2 + np.flatnonzero(high - low > tolerance / low.size)  # layer k ends at charge k + 2
+        halfway = (charges[tops - 1] + charges[tops]) / 2
+        charges = np.insert(charges, tops, halfway)
+        g = np.insert(g, tops, [net_earnings(one, halfway) for one in classes], axis=1)
+
+
+def net_earnings(one: OneClass, charges: Floats) -> Floats:
+    """g(0, 0) at each charge."""
+    g = []
+    for block in _blocks(charges, one):
+        for s, going_on in _worth_of_going_on(one, block):
+            if s == 0:
+                g.append(np.maximum(going_on[:, 0], 0))  # go on from f = 0, or stop
+    return np.concatenate(g) if one.waiting else np.zeros(charges.size)
+
+
+def _worth_of_going_on(one: OneClass, charges: Floats) -> Iterator[tuple[int, Floats]]:
+    """Fill the table of g backwards. For each s, give what going on nets, by charge and by f.
+
+    With m for the mean rate at the record (s, f), the chapter's equation is
+
+        g(s, f) = max{0, cm − λ + β [m g(s + 1, f) + (1 − m) g(s, f + 1)]}.
+
+    Let w(s, f) = Σⱼ bⱼ β^(s + f) μⱼ^s (1 − μⱼ)^f be the discounted chance of one path to (s, f).
+    Then βm w(s, f) = w(s + 1, f), and β(1 − m) w(s, f) = w(s, f + 1). So G = w g obeys
+
+        G(s, f) = max{0, w (cm − λ) + G(s + 1, f) + G(s, f + 1)},
+
+    which is much quicker to solve. G has the sign of g, and at the start, where w = 1, equals it.
+    """
+    net = (one.cost * one.rates - charges[:, None]) * one.prior  # bⱼ (cμⱼ − λ), by charge and j
+    G = np.zeros((charges.size, one.most_failures))  # an empty class; f runs backwards in here
+    for s in reversed(range(one.waiting)):
+        G += net @ one.path_weights(s)[:, ::-1].copy()  # w (cm − λ) + G(s + 1, f)
+        going_on = _restarting_sums(G)  # + G(s, f + 1)
+        np.maximum(going_on, 0, out=G)  # or stop
+        yield s, going_on[:, ::-1]
+
+
+def _layer_areas(charges: Floats, g: Floats, discount: float) -> tuple[Floats, Floats]:
+    """Bounds on the area of each layer between two charges, leaving out the first and the last.
+
+    The slope of a chord of g is the exact mean of T over a layer, and `together` joins the classes.
+    But Whittle's formula needs the mean of T₁T₂, and we have only the product of the means. As both
+    fall, the first is at least the second (Chebyshev), and exceeds it by at most a quarter of the
+    product of their falls (Grüss). The layers below and above show how far each T can fall.
+    """
+
+    def together(T1: Floats, T2: Floats) -> Floats:
+        return T1 + T2 - (1 - discount) * T1 * T2
+
+    heights = np.diff(charges)
+    low = high = below = above = np.zeros(heights.size - 2)  # T of the classes joined so far
+    for T in -np.diff(g) / heights:
+        T_below, T_here, T_above = T[:-2], T[1:-1], T[2:]
+        doubt = (1 - discount) * np.abs((below - above) * (T_below - T_above)) / 4
+        low, high = together(low, T_here) - doubt, together(high, T_here)
+        below, above = together(below, T_below), together(above, T_above)
+    return low * heights[1:-1], high * heights[1:-1]
+
+
+# The rest only saves time.
+
+
+def _restarting_sums(terms: Floats) -> Floats:
+    """x[k] = terms[k] + max(0, x[k − 1]) along each row, without a loop.
+
+    A sum that starts again whenever it falls below 0 is the plain sum less its lowest value so far.
+    """
+    sums = np.empty((len(terms), terms.shape[1] + 1))
+    sums[:, 0] = 0
+    np.cumsum(terms, axis=1, out=sums[:, 1:])
+    lowest = np.fmin.accumulate(sums[:, :-1], axis=1)
+    return np.subtract(sums[:, 1:], lowest, out=lowest)
+
+
+def _blocks(charges: Floats, one: OneClass, overlap: int = 0) -> list[Floats]:
+    """The charges in pieces whose tables fit the cache. Neighbours share `overlap` charges."""
+    size = max(1, BLOCK // one.most_failures)
+    return [charges[k : k + size + overlap] for k in range(0, charges.size - overlap, size)]

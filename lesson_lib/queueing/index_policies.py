@@ -1,22 +1,62 @@
-"""The earnings of any policy that serves the class whose own state has the highest index.
+"""The earnings W of a policy that serves the class with the highest index, whatever the index is.
 
-Lower a bar slowly from the top. By the time it reaches a given level, each class has been served
-until its index first fell below that level, whatever the other classes did. So between two levels a
-class earns what it would earn alone, discounted by the time that the others have taken. That time
-lies between its values at the two levels, which gives bounds. They meet when only one class has
-states in between.
+The chapter prices Ecμ by simulation (part 7.2). This calculates it, by the layers of part 7.5.
+
+Lower a bar slowly from the highest index. By the time it reaches a given level, each class has been
+served until its index first fell below that level, whatever the other classes did. So in the layer
+between two bars a class earns what it would earn alone, discounted by the time that the others have
+taken. That discount lies between its values at the two bars, which gives bounds. They meet when
+only one class has records in the layer.
 """
 
-from collections.abc import Sequence
+from __future__ import annotations
 
 import numpy as np
 
 from lesson_lib._arguments import Floats, Integers
-from lesson_lib.queueing.lattice import BLOCK, Arm
+from lesson_lib.queueing.one_class import BLOCK, OneClass
 
 
-def _turns(indices: Sequence[Floats]) -> list[Integers]:
-    """Number the states in the order of service. A run of states of one class shares a number."""
+def index_earnings(
+    classes: list[OneClass], indices: list[Floats], truths: list[Floats], tolerance: float
+) -> tuple[Floats, Floats]:
+    """Lower and upper bounds on W, at most `tolerance` apart, in each of several cases.
+
+    The policy sees `indices[i][s, f]`. In case k, the true rate of class i is drawn with the weights
+    `truths[i][k]`, which need not be those that made the indices.
+    """
+    turns = _turns(indices)
+
+    def alone(bars: Integers) -> Floats:
+        """What each class earns above each bar, and the discount that its service puts on others."""
+        earned, delay = [], []
+        for one, own_turns, truth in zip(classes, turns, truths, strict=True):
+            T = _time_served(one, own_turns, bars)
+            earned.append(T @ (one.cost * one.rates * truth).T)
+            delay.append(1 - (1 - one.discount) * T @ truth.T)  # the mean of β^minutes
+        return np.array([earned, delay])
+
+    bars = np.unique(np.arange(65) * (1 + max(own.max(initial=0) for own in turns)) // 64)
+    table = alone(bars)
+    while True:
+        earned, delay = table  # each by class, bar and case
+        in_layer = np.diff(earned, axis=1)
+        by_others = np.array([np.delete(delay, i, axis=0).prod(axis=0) for i in range(len(delay))])
+        low = (in_layer * by_others[:, 1:]).sum(axis=0)  # if the others go first in each layer
+        high = (in_layer * by_others[:, :-1]).sum(axis=0)  # if they go last
+        doubt = np.where(np.diff(bars) > 1, (high - low).max(axis=1), 0)
+        if doubt.sum() <= tolerance:
+            return low.sum(axis=0), high.sum(axis=0)
+        ends = 1 + np.flatnonzero(doubt > tolerance / np.count_nonzero(doubt))
+        halfway = (bars[ends - 1] + bars[ends]) // 2
+        bars, table = np.insert(bars, ends, halfway), np.insert(table, ends, alone(halfway), axis=2)
+
+
+def _turns(indices: list[Floats]) -> list[Integers]:
+    """Number all records from the highest index down. A run from one class shares a *turn*.
+
+    A bar is then a whole number too: the records above it are those with an earlier turn.
+    """
     # A failure never raises an index; this irons out rounding errors that say otherwise.
     falling = np.concatenate([np.minimum.accumulate(table, axis=1).ravel() for table in indices])
     owner = np.repeat(np.arange(len(indices)), [table.size for table in indices])
@@ -26,54 +66,24 @@ def _turns(indices: Sequence[Floats]) -> list[Integers]:
     return [turns[owner == i].reshape(table.shape) for i, table in enumerate(indices)]
 
 
-def _service_times(arm: Arm, turns: Integers, bars: Integers) -> Floats:
-    """The discounted time served on turns before each bar, by bar and by true rate."""
-    times = np.zeros((bars.size, arm.rates.size))
-    if arm.waiting == 0:
-        return times
-    limits = np.array([np.searchsorted(row, bars) for row in turns])
-    step = int(np.clip(BLOCK // (1 + limits.max()), 1, 256))
-    for start in range(0, bars.size, step):
-        block = limits[:, start : start + step]
-        failures = np.arange(block.max())
-        # The number of paths to (s, f) that have stayed above the bar.
-        paths = np.tile(failures == 0, (block.shape[1], 1)).astype(float)
-        for s, limit in enumerate(block):
-            np.cumsum(paths, axis=1, out=paths)
-            paths *= failures < limit[:, None]
-            times[start : start + step] += paths @ arm.path_weights(s)[:, : failures.size].T
-    return times
+def _time_served(one: OneClass, turns: Integers, bars: Integers) -> Floats:
+    """T: the discounted time until the class first falls below a bar, by bar and by true rate.
 
-
-def index_earnings(
-    arms: Sequence[Arm], indices: Sequence[Floats], beliefs: Sequence[Floats], width: float
-) -> tuple[Floats, Floats]:
-    """Bounds on W, at most `width` apart, under several beliefs: `beliefs[i]` has one in each row.
-
-    `indices[i][s, f]` is the index of class i. It need not come from any of these beliefs.
+    Every path that stays above the bar as far as (s, f) adds one minute, with that path's weight.
     """
-    turns = _turns(indices)
-
-    def evaluate(bars: Integers) -> Floats:
-        """Each class's own earnings and the discount that it causes, by bar and by belief."""
-        columns = []
-        for arm, table, belief in zip(arms, turns, beliefs, strict=True):
-            times = _service_times(arm, table, bars)
-            earned = times @ (arm.cost * arm.rates * belief).T
-            columns.append([earned, 1 - (1 - arm.discount) * times @ belief.T])
-        return np.array(columns)
-
-    end = 1 + max(table.max(initial=0) for table in turns)
-    bars = np.unique(np.arange(65) * end // 64)
-    values = evaluate(bars)
-    while True:
-        earned, delays = np.diff(values[:, 0], axis=1), values[:, 1]
-        others = np.array([np.delete(delays, i, axis=0).prod(axis=0) for i in range(len(arms))])
-        low, high = (earned * others[:, 1:]).sum(axis=0), (earned * others[:, :-1]).sum(axis=0)
-        gaps = np.where(np.diff(bars) > 1, (high - low).max(axis=1), 0)
-        if gaps.sum() <= width:
-            return low.sum(axis=0), high.sum(axis=0)
-        loose = np.flatnonzero(gaps > width / np.count_nonzero(gaps))
-        new = (bars[loose] + bars[loose + 1]) // 2
-        bars = np.insert(bars, loose + 1, new)
-        values = np.insert(values, loose + 1, evaluate(new), axis=2)
+    T = np.zeros((bars.size, one.rates.size))
+    if one.waiting == 0:
+        return T
+    stops = np.array(
+        [np.searchsorted(row, bars) for row in turns]
+    )  # the first f below, by s and bar
+    size = int(np.clip(BLOCK // (1 + stops.max()), 1, 256))  # bars at a time, to fit the cache
+    for start in range(0, bars.size, size):
+        block = stops[:, start : start + size]
+        f = np.arange(block.max())
+        paths = np.tile(f == 0, (block.shape[1], 1)).astype(float)  # how many, by bar and f
+        for s, stop in enumerate(block):
+            np.cumsum(paths, axis=1, out=paths)  # those to (s − 1, f), plus those to (s, f − 1)
+            paths *= f < stop[:, None]
+            T[start : start + size] += paths @ one.path_weights(s)[:, : f.size].T
+    return T

@@ -1,9 +1,10 @@
-"""One class on its own: the lattice of s completions and f failures.
+"""One class on its own (parts 7.2 and 7.4), and its records of s completions and f failures.
 
-Those two counts fix the posterior, and they change only while the class is served. That makes each
-class an arm of a bandit. Serving it earns cμ a period on average, and if W is the total of these
-discounted earnings, the holding cost is (c·X - βW) / (1 - β).
+Those two counts fix the posterior, and they change only while the class is served. So the solvers
+work with one table for each class, with a row for each s and a column for each f.
 """
+
+from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -13,37 +14,46 @@ from scipy.special import betainc, softmax
 
 from lesson_lib._arguments import Floats
 
-# With at most 100 customers, this also keeps the number of paths to a state below 1e220.
+# With at most 100 patients, this also keeps the number of paths to a record below 1e220.
 MAX_STATES = 500_000
 BLOCK = 200_000  # numbers in a working array: small enough to stay in the cache
 
 
 @dataclass(frozen=True)
-class Arm:
-    """A class that is abandoned after `failures` failures."""
+class OneClass:
+    """A class whose service is forced to stop at `most_failures`, so that its tables end."""
 
-    rates: Floats
-    cost: float
-    discount: float
-    waiting: int
-    failures: int
+    rates: Floats  # the candidates μⱼ
+    prior: Floats  # their weights bⱼ
+    cost: float  # c
+    discount: float  # β
+    waiting: int  # patients at the start
+    most_failures: int
 
-    @cached_property
-    def _failure_factors(self) -> Floats:
-        return np.power.outer(self.discount * (1 - self.rates), np.arange(self.failures))
-
-    def path_weights(self, completions: int) -> Floats:
-        """The discounted probability of any one path to (s, f), by candidate rate and by f."""
-        return (self.discount * self.rates[:, None]) ** completions * self._failure_factors
-
-    def mean_rates(self, belief: Floats) -> Floats:
-        """The posterior mean rate, by s and f."""
-        rates, prior = self.rates[belief > 0], belief[belief > 0]
-        failed = np.log(prior)[:, None] + np.outer(np.log1p(-rates), np.arange(self.failures))
-        means = np.empty((self.waiting, self.failures))
+    def mean_rates(self) -> Floats:
+        """The mean rate at each record. Bayes' rule weighs candidate j by bⱼ μⱼ^s (1 − μⱼ)^f."""
+        rates, prior = self.rates[self.prior > 0], self.prior[self.prior > 0]
+        # In logarithms, so that no weight underflows. softmax undoes them, and divides by the sum.
+        failed = np.log(prior)[:, None] + np.outer(np.log1p(-rates), np.arange(self.most_failures))
+        means = np.empty((self.waiting, self.most_failures))
         for s in range(self.waiting):
             means[s] = rates @ softmax(failed + s * np.log(rates)[:, None], axis=0)
         return means
+
+    def ecmu_indices(self) -> Floats:
+        """The cost times the mean rate at each record: what a minute's work earns on average."""
+        return self.cost * self.mean_rates()
+
+    def path_weights(self, s: int) -> Floats:
+        """β^(s + f) μⱼ^s (1 − μⱼ)^f, with a row for each candidate j and a column for each f.
+
+        A *path* is one order of s completions and f failures. This is its discounted chance.
+        """
+        return (self.discount * self.rates[:, None]) ** s * self._failure_factors
+
+    @cached_property
+    def _failure_factors(self) -> Floats:
+        return np.power.outer(self.discount * (1 - self.rates), np.arange(self.most_failures))
 
 
 def failures_needed(slowest: float, discount: float, waiting: int, chance: float) -> int:

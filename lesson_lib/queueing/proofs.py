@@ -1,5 +1,7 @@
 """The counterexample to Theorem 2.1 as one derivation. The chapter builds it step by step."""
 
+from __future__ import annotations
+
 import sympy as sp
 
 from lesson_lib.classroom import Derivation, derive

@@ -1,4 +1,6 @@
-"""Conditional value at risk (CVaR) of simulated costs."""
+"""Conditional value at risk (CVaR) of simulated costs (part 7.9)."""
+
+from __future__ import annotations
 
 import math
 
@@ -26,12 +28,17 @@ def _tail(costs: Floats, q: float) -> tuple[Floats, Floats]:
 
 
 def cvar(costs: ArrayLike, q: float) -> float:
-    """The mean of the worst 1 - q share of the costs: q = 0 gives the mean, and q = 1 the maximum.
+    """The conditional value at risk: the mean cost of the worst 1 − q share of the days.
 
-    A day that straddles the edge of the share counts in part (chapter 7, Part 9).
+    Taught in part 7.9. A day that straddles the edge of the share counts in part.
 
-    >>> [cvar([1, 2, 3, 10], q) for q in (0, 0.5, 1)]
-    [4.0, 6.5, 10.0]
+    - `costs`: a flat list, with the cost of each day.
+    - `q`: from 0, which gives the mean, to 1, which gives the very worst day.
+
+    The worst half of four days is (60 + 30)/2, and the worst day and a half is (60 + 15)/1.5:
+
+    >>> [round(cvar([10, 20, 30, 60], q), 6) for q in (0, 0.5, 0.625, 1)]
+    [30.0, 45.0, 50.0, 60.0]
     """
     worst, parts = _tail(_days("costs", costs), q)
     return float(worst @ (parts / parts.sum()))
@@ -40,9 +47,20 @@ def cvar(costs: ArrayLike, q: float) -> float:
 def cvar_difference(first: ArrayLike, second: ArrayLike, q: float) -> tuple[float, float]:
     """The CVaR of `first` less that of `second`, and the half-width of its 95% interval.
 
-    The two lists must be paired: the same independent days, under two policies. A CVaR is a
-    quantile plus a mean excess over it, and an error in the quantile cancels to first order. So the
-    interval is the normal one for the paired excesses. It needs about 20 days in the tail.
+    Taught in part 7.9. A CVaR is a quantile plus a mean excess over it, and an error in the quantile
+    cancels to first order. So with n days, and s for the standard deviation of the daily difference
+    between the two excesses, the half-width is
+
+        1.96 s/((1 − q) √n).
+
+    - `first`, `second`: the costs of the same n independent days, under two policies.
+    - `q`: as in `cvar`. It must leave about 20 days or more in the tail.
+
+    If one policy costs exactly 2 more on every day, the difference is 2 with no doubt at all:
+
+    >>> days = np.arange(100)
+    >>> np.round(cvar_difference(days + 2, days, q=0.5), 6).tolist()
+    [2.0, 0.0]
     """
     one, other = _days("first", first), _days("second", second)
     if one.size != other.size:
