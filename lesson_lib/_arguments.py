@@ -42,6 +42,12 @@ def non_negative(name: str, value: Any) -> float:
     return number
 
 
+def at_most(name: str, number: float, most: int) -> float:
+    if number > most:
+        raise ValueError(f"{name} must be at most {most:,}, got {number:g}")
+    return number
+
+
 def probability(name: str, value: Any, *, strict: bool = False) -> float:
     number = finite(name, value)
     if not 0 <= number <= 1 or (strict and number in (0, 1)):

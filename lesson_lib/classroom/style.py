@@ -71,20 +71,33 @@ def plain(text: str) -> str:
 def curves(
     ax: Axes, x: ArrayLike, named: Mapping[str, ArrayLike], *, skip: int = 0, **look: Any
 ) -> None:
-    """A labelled curve for each name. `skip` passes over colours that mean something else."""
+    """Draw a labelled curve for each name, each with its own colour and dashes.
+
+    - `ax`: the panel, one of a `Picture`'s axes
+    - `x`: the horizontal values, which the curves share
+    - `named`: each curve's label, and its heights at `x`
+    - `skip`: how many colours to pass over, because they mean something else in the panel
+    - `look`: further options of `ax.plot`, such as marker="o"
+    """
     for index, (name, y) in enumerate(named.items()):
         colour, dashes = COLOURS[(skip + index) % len(COLOURS)], DASHES[index % len(DASHES)]
         ax.plot(x, y, color=colour, linestyle=dashes, label=plain(name), **look)
 
 
 def legend_above(ax: Axes) -> None:
-    """One row above the panel, where no setting of a control can put a curve behind it."""
+    """Set the legend in one row above the panel, where no curve can ever lie behind it."""
     entries = len(ax.get_legend_handles_labels()[1])
     ax.legend(loc="lower center", bbox_to_anchor=(0.5, 0.98), ncols=entries)
 
 
 def bars(ax: Axes, counts: ArrayLike, heights: ArrayLike, *, label: str) -> None:
-    """Bars at consecutive whole numbers. One artist draws far faster than `ax.bar`'s many."""
+    """Draw bars at consecutive whole numbers, as one shape, which is far faster than `ax.bar`.
+
+    - `ax`: the panel, one of a `Picture`'s axes
+    - `counts`: the whole numbers, in order
+    - `heights`: one for each of them
+    - `label`: the bars' name in the legend
+    """
     edges = np.add.outer(np.asarray(counts), [-0.42, -0.42, 0.42, 0.42]).ravel()
     outline = np.outer(np.asarray(heights), [0, 1, 1, 0]).ravel()
     ax.fill_between(edges, outline, color=SKY, linewidth=0, label=label).sticky_edges.y.append(0)
