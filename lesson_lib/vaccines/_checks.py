@@ -11,6 +11,7 @@ from lesson_lib.vaccines.product import Product
 
 MAX_PRODUCTS = 500
 SMALLEST, LARGEST = 1e-9, 1e9
+LEAST = {"mean": 0, "stock": 0} | dict.fromkeys(("sd", "underage", "overage", "volume"), SMALLEST)
 # Below this range a divergence is lost in rounding.
 MIN_ETA, MAX_ETA = 1e-10, 1e6
 
@@ -27,8 +28,8 @@ def capacity(name: str, value: Any) -> float:
     return math.inf if unlimited else non_negative(name, value)
 
 
-def column(name: str, values: ArrayLike, size: int, *, least: float = 0) -> Floats:
-    array = vector(name, *aligned(**{name: values}))
+def column(name: str, values: ArrayLike, size: int) -> Floats:
+    array, least = vector(name, *aligned(**{name: values})), LEAST.get(name, 0)
     if array.size != size:
         raise ValueError(f"{name} must have one value per product: {size}, not {array.size}")
     wrong = (array < least) | (array > LARGEST)
@@ -40,9 +41,10 @@ def column(name: str, values: ArrayLike, size: int, *, least: float = 0) -> Floa
     return array
 
 
-def flags(refrigerated: ArrayLike | None, size: int) -> list[bool]:
+def cold_products(refrigerated: ArrayLike | None, size: int) -> list[int]:
+    """The positions of the products that are marked True."""
     if refrigerated is None:
-        return [False] * size
+        return []
     array = np.asarray(
         unlabelled("refrigerated", *aligned(refrigerated=refrigerated)), dtype=object
     )
@@ -51,7 +53,7 @@ def flags(refrigerated: ArrayLike | None, size: int) -> list[bool]:
             f"refrigerated must hold True or False for each of the {size} products, "
             f"got {refrigerated!r:.60}"
         )
-    return [bool(flag) for flag in array]
+    return [i for i, flag in enumerate(array) if flag]
 
 
 def checked_products(
@@ -70,10 +72,10 @@ def checked_products(
         raise ValueError(f"mean has {size:,} products, and the limit is {MAX_PRODUCTS}")
     columns = [
         column("mean", mean, size),
-        column("sd", sd, size, least=SMALLEST),
-        column("underage", underage, size, least=SMALLEST),
-        column("overage", overage, size, least=SMALLEST),
-        np.ones(size) if volume is None else column("volume", volume, size, least=SMALLEST),
+        column("sd", sd, size),
+        column("underage", underage, size),
+        column("overage", overage, size),
+        np.ones(size) if volume is None else column("volume", volume, size),
         np.zeros(size) if stock is None else column("stock", stock, size),
     ]
     return [Product(*row) for row in np.transpose(columns).tolist()]

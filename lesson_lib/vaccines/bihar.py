@@ -5,6 +5,8 @@ prices and volumes from the World Health Organization. Volumes are in cm³ and p
 Vaccines that share a schedule form one product, so a unit of two of the products is two doses.
 """
 
+from __future__ import annotations
+
 import numpy as np
 
 from lesson_lib._arguments import positive
@@ -80,10 +82,14 @@ _PRINTED = {
 
 
 def printed_forecast(site: str) -> Forecast:
-    """The printed VAR(2) of the "outreach" site (twice a month) or the "clinic" (monthly).
+    """The source's own VAR(2) for the six products, as a `Forecast`. Taught in part 8.6.
 
-    >>> printed_forecast("outreach").long_run()[0].round(1)
-    array([13.5, 27. , 27. , 27.1, 40.7, 67.7])
+    - `site`: "outreach" (a period is half a month) or "clinic" (a month)
+
+    The birth doses' errors have the printed variance 8.885, so their sd is √8.885 = 2.98:
+
+    >>> print(printed_forecast("outreach").sd[0].round(2))
+    2.98
     """
     if site not in list(_PRINTED):
         raise ValueError(f"site must be 'outreach' or 'clinic', got {site!r:.60}")
@@ -91,14 +97,30 @@ def printed_forecast(site: str) -> Forecast:
 
 
 def outreach_table(waste: float = 0.25) -> VaccineTable:
-    """The outreach site in the long run. An unused dose costs `waste` times its price."""
+    """The outreach site's six products, with their long-run demand. Taught in part 8.1.
+
+    Each missed vaccination costs a dollar, volumes are in cm³, and nothing is refrigerated.
+
+    - `waste`: the cost h of an unused dose, as a share of its price
+
+    Penta costs $1.35, so its h is 1.35/4:
+
+    >>> site = outreach_table()
+    >>> print(site.names[4], site.overage[4])
+    Penta 0.3375
+    """
     return _table("outreach", [positive("waste", waste)] * 6, [False] * 6)
 
 
 def clinic_table() -> VaccineTable:
-    """The clinic in the long run. Its two hardiest products are kept outside the fridge.
+    """The clinic's six products, with their long-run monthly demand. Taught in part 8.6.
 
-    An unused dose costs 0.25 times its price there, and 0.05 times its price in the fridge.
+    The two hardiest are kept outside the fridge, where an unused dose costs 0.25 times its price.
+    In the fridge it costs 0.05 times its price, so Penta's h is 0.05 × 1.35:
+
+    >>> clinic = clinic_table()
+    >>> print(clinic.names[4], clinic.refrigerated[4], clinic.overage[4].round(4))
+    Penta True 0.0675
     """
     return _table("clinic", [0.25] * 2 + [0.05] * 4, [False] * 2 + [True] * 4)
 

@@ -1,5 +1,7 @@
 """The pictures and explorers of chapter 8."""
 
+from __future__ import annotations
+
 import math
 import textwrap
 from collections.abc import Mapping, Sequence
@@ -31,9 +33,10 @@ from lesson_lib.classroom.style import (
 )
 from lesson_lib.vaccines._checks import checked_products, column
 from lesson_lib.vaccines.bihar import outreach_table
-from lesson_lib.vaccines.nature import best_reply, worst_case
-from lesson_lib.vaccines.ordering import Limit, Order, best_levels, levels_at, robust_order
+from lesson_lib.vaccines.nature import best_reply, spending, worst_case
+from lesson_lib.vaccines.ordering import Order, best_plan, robust_order, two_passes
 from lesson_lib.vaccines.product import Product
+from lesson_lib.vaccines.space import Limit
 from lesson_lib.vaccines.study import Outcome
 from lesson_lib.vaccines.tables import VaccineTable, in_order
 
@@ -193,7 +196,7 @@ def plot_benefits(table: VaccineTable, order: Order) -> Picture:
 
 def explore_orders() -> Explorer:
     """The experiments of the source's Figures 3.5 and 3.6, drawn against η."""
-    limits = [Limit([2, 3], 1950), Limit([0, 1, 2, 3], 4200)]
+    fridge, carrier = Limit([2, 3], 1950), Limit([0, 1, 2, 3], 4200)
     names = ["1 (changed)", "2", "3 (changed, cold)", "4 (cold)"]
 
     def draw(ax: Axes, sd: int, underage: float, overage: float, volume: float) -> str:
@@ -203,17 +206,16 @@ def explore_orders() -> Explorer:
         # Each α is best for the η that it spends, so the curves need no search for α.
         scale = math.hypot(*(p.sd * p.underage for p in products))
         alphas = (scale * np.geomspace(9, 0.03, 20)).tolist()
-        plans = [levels_at(products, limits, alpha)[0] for alpha in alphas]
-        etas = [
-            sum(p.respond(x, alpha).divergence for p, x in zip(products, levels, strict=True))
-            for alpha, levels in zip(alphas, plans, strict=True)
-        ]
-        curves(ax, np.log10(etas), dict(zip(names, np.transpose(plans), strict=True)))
+        plans = [two_passes(products, fridge, carrier, alpha) for alpha in alphas]
+        etas = [spending(products, plan.levels, plan.alpha) for plan in plans]
+        levels = np.transpose([plan.levels for plan in plans])
+        curves(ax, np.log10(etas), dict(zip(names, levels, strict=True)))
         ax.set(xlabel="ambiguity η (logarithmic scale)", ylabel="level (doses)", xlim=(-2, 2))
         ax.set_xticks(range(-2, 3), ["0.01", "0.1", "1", "10", "100"])
         legend_above(ax)
         first, second = (
-            ", ".join(f"{x:.0f}" for x in best_levels(products, limits, eta)[0]) for eta in (1, 100)
+            ", ".join(f"{x:.0f}" for x in best_plan(products, fridge, carrier, eta).levels)
+            for eta in (1, 100)
         )
         return f"The levels are {first} at η = 1, and {second} at η = 100."
 
@@ -229,14 +231,14 @@ def explore_orders() -> Explorer:
 def explore_price() -> Explorer:
     """What a plan made for one η costs when Nature has another."""
     truths, site = np.linspace(0, 2, 11) ** 2, outreach_table(waste=1)
-    limits = [Limit(list(range(6)), 1300)]
+    fridge, carrier = Limit(), Limit(range(6), 1300)
 
     @cache
     def costs(waste: float, planned: float | None, etas: tuple[float, ...]) -> list[float]:
         """Worst costs of the order for the ambiguity `planned`, or for None of the fixed rule."""
         products = _products(replace(site, overage=site.overage * waste))
         rule = (1.33 * site.mean).tolist()
-        levels = rule if planned is None else best_levels(products, limits, planned)[0]
+        levels = rule if planned is None else best_plan(products, fridge, carrier, planned).levels
         return [best_reply(products, levels, eta).cost for eta in etas]
 
     def draw(ax: Axes, eta: float, waste: float) -> str:

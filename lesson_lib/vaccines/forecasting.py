@@ -1,4 +1,6 @@
-"""Vector autoregressions (3.1): V(t) = a + A₁ V(t - 1) + … + A_p V(t - p) + normal noise."""
+"""Forecasts with a memory: vector autoregressions (part 8.5, and the source's equation 3.1)."""
+
+from __future__ import annotations
 
 from typing import Any
 
@@ -13,13 +15,24 @@ MAX_STATE = 500  # products times lags
 
 
 class Forecast:
-    """A VAR(p) for n products: the `intercept` a, p `matrices` A and the noise's `covariance` Ω.
+    """A vector autoregression, which predicts each product's demand from the last L periods.
 
-    >>> forecast = Forecast([10], [[[0.5]]], [[3]])
-    >>> forecast.predict([[30], [20]]).ravel()
-    array([25., 20.])
+        V(n) = c + M₁ V(n - 1) + … + M_L V(n - L) + ε(n)
+
+    The errors ε are normal, and independent from one period to the next. Taught in part 8.5.
+
+    - `intercept`: c, a vector with one value per product, in doses
+    - `matrices`: M₁ to M_L, a list of square matrices; row i holds the weights for product i
+    - `covariance`: that of the errors, a square matrix in doses²
+
+    By hand: with V(n) = 10 + 0.6 V(n - 1) + ε(n), a demand of 35 is followed by 10 + 21 = 31 on
+    average. The long run has mean 10/(1 - 0.6) = 25 and variance 16/(1 - 0.36) = 5².
+
+    >>> forecast = Forecast([10], [[[0.6]]], [[16]])
+    >>> forecast.predict([[35]]).ravel()
+    array([31.])
     >>> [value.round(6) for value in forecast.long_run()]
-    [array([20.]), array([2.])]
+    [array([25.]), array([5.])]
     """
 
     def __init__(self, intercept: ArrayLike, matrices: ArrayLike, covariance: ArrayLike) -> None:
@@ -57,7 +70,7 @@ class Forecast:
         return float(np.abs(np.linalg.eigvals(self._companion())).max())
 
     def predict(self, history: ArrayLike) -> Floats:
-        """The mean forecast for each period after the first p, and for the one still to come.
+        """The mean forecast for each period after the first L, and for the one still to come.
 
         `history` has a row for each period, oldest first, and a column for each product.
         """
@@ -84,18 +97,19 @@ class Forecast:
         (mean, covariance), companion = self._stationary(), self._companion()
         state = _root(covariance) @ rng.standard_normal(len(covariance))
         path = rng.standard_normal((periods, mean.size)) @ _root(self.covariance)
-        for row in path:
+        for row in path:  # each row starts as an error, and ends as demand less its mean
             state = companion @ state
             state[: mean.size] += row
             row[:] = state[: mean.size]
         return mean + path
 
     def _companion(self) -> Floats:
-        """The matrix that moves the last p periods, stacked, one period on."""
+        """The matrix that moves the last L periods, stacked, one period on."""
         lags, n, _ = self.matrices.shape
         return np.vstack([np.hstack(list(self.matrices)), np.eye((lags - 1) * n, lags * n)])
 
     def _stationary(self) -> tuple[Floats, Floats]:
+        """The long-run mean, and the covariance of L periods in a row, from their balance."""
         if self.radius >= 1 - 1e-12:
             raise ValueError(
                 f"the forecast has no long run: its spectral radius is {self.radius:.3f}, "
@@ -108,18 +122,27 @@ class Forecast:
 
 
 def fit_forecast(history: ArrayLike, lags: int) -> Forecast:
-    """Fit a VAR by least squares (chapter 8, Part 5).
+    """Fit a `Forecast` by least squares: one regression for each product, on all recent demands.
 
-    `history` has a row per period, oldest first, and a column per product. Below, each demand is 8
-    plus half the one before.
+    The constant c and the weights M minimise the sum over periods of the squared errors
 
-    >>> fit_forecast([[0], [8], [12], [14], [15]], lags=1).matrices.round(6)
-    array([[[0.5]]])
+        ε(n) = V(n) - c - M₁ V(n - 1) - … - M_L V(n - L).
+
+    Taught in part 8.5.
+
+    - `history`: V, in doses, with a row per period, oldest first, and a column per product
+    - `lags`: L, the number of earlier periods to use; L times the products is at most 500
+
+    By hand: each demand below is 8 plus half the one before.
+
+    >>> fitted = fit_forecast([[0], [8], [12], [14], [15]], lags=1)
+    >>> fitted.intercept.round(6), fitted.matrices.round(6)
+    (array([8.]), array([[[0.5]]]))
     """
     past = _history(history)
     n = past.shape[1]
     lags = whole("lags", lags, least=1, most=MAX_STATE // n)
-    spare = len(past) - lags - (n * lags + 1)
+    spare = len(past) - lags - (n * lags + 1)  # periods to predict, less unknowns
     if spare < 1:
         raise ValueError(
             f"history needs at least {len(past) - spare + 1} periods to fit {lags} lags of "

@@ -1,11 +1,15 @@
-"""One product facing Nature at a fixed α, in closed form.
+"""One product facing Nature at a fixed price α, in closed form (part 8.3).
 
-Stock is at level x and demand V is normal. Nature multiplies the density by exp(H/α), where
-H = u (V - x)⁺ + h (x - V)⁺ is the cost. With z = (x - μ)/σ, a = uσ/α and b = hσ/α, the result is a
-normal curve moved up by aσ above x, and one moved down by bσ below it. The odds that the stock is
-enough are
+Stock is at level x and demand V is normal. Nature tilts the forecast by exp(H/α), where
+H = u (V - x)⁺ + h (x - V)⁺ is the cost. With z = (x - μ)/σ, a = uσ/α and b = hσ/α, the tilt's total
+is Z = A + B, with a part from above the level and a part from below it:
 
-    exp(2ky) Φ(k + y) / Φ(k - y),    where k = (a + b)/2 and y = z - (a - b)/2.
+    A = exp(a²/2 - az) Φ(a - z),    B = exp(b²/2 + bz) Φ(b + z).
+
+We run out with chance A/Z. Both parts can overflow, so the code works with the logarithm of the
+odds of having enough:
+
+    B/A = exp(2ky) Φ(k + y) / Φ(k - y),    where k = (a + b)/2 and y = z - (a - b)/2.
 
 An infinite α leaves the forecast as it is. The code works on plain floats, which for a handful of
 products is much faster than NumPy.
@@ -33,6 +37,8 @@ class Response(NamedTuple):
 
 
 class Product(NamedTuple):
+    """The chapter's μ, σ, u, h, w and s."""
+
     mean: float
     sd: float
     underage: float
@@ -41,56 +47,65 @@ class Product(NamedTuple):
     stock: float = 0.0
 
     def level(self, alpha: float, log_odds: float) -> float:
-        """The level that is enough with these log odds, or the stock if that is higher."""
+        """The level at which ln(B/A) is `log_odds`, or the stock if that is higher."""
+        if log_odds == -math.inf:
+            return self.stock
         a, b = self._shifts(alpha)
-        k, target = (a + b) / 2, abs(log_odds)
-        # The log odds are odd in y and convex for y > 0, so Newton's method cannot fail from a
-        # start above the root. Both of these are.
-        y = min(target / (2 * (k + _tail(k)[1])), k + math.sqrt(2 * target))
-        step = math.inf
-        while step > 1e-8 * y:
-            (log_below, ratio_below), (log_above, ratio_above) = _tail(k + y), _tail(k - y)
-            step = (2 * k * y + log_below - log_above - target) / (
-                2 * k + ratio_below + ratio_above
-            )
-            y -= step
-            if y < 1e-12:  # rounding noise from here on
-                break
-        return max(self.stock, self.mean + self.sd * ((a - b) / 2 + math.copysign(y, log_odds)))
+        z = (a - b) / 2 + _solve_odds((a + b) / 2, log_odds)
+        return max(self.stock, self.mean + self.sd * z)
 
     def respond(self, level: float, alpha: float) -> Response:
         """What Nature's density does to this level."""
         (a, b), z = self._shifts(alpha), (level - self.mean) / self.sd
         log_odds = (a + b) * (z - (a - b) / 2) + _tail(b + z)[0] - _tail(a - z)[0]
-        chance, shortfall, above = _side(a, z, -log_odds)
-        _, leftover, below = _side(b, -z, log_odds)
-        shortfall, leftover = self.sd * shortfall, self.sd * leftover
+        short_chance, missed, spent_above = _side(a, z, -log_odds)
+        _, unused, spent_below = _side(b, -z, log_odds)  # the mirror image
+        shortfall, leftover = self.sd * missed, self.sd * unused
         cost = self.underage * shortfall + self.overage * leftover
-        return Response(cost, above + below, shortfall, leftover, chance)
+        return Response(cost, spent_above + spent_below, shortfall, leftover, short_chance)
 
     def marginal_benefit(self, level: float, alpha: float) -> float:
-        """The cost saved by one more unit of volume. The source's π (3.10) is its negative."""
+        """m = (uA - hB)/(wZ), the cost saved by one more unit of volume."""
         chance = self.respond(level, alpha).short_chance
         return (self.underage * chance - self.overage * (1 - chance)) / self.volume
 
     def density(self, demand: Floats, level: float, alpha: float) -> Floats:
-        """Nature's density (3.9)."""
+        """Nature's density: the forecast's, times exp(H/α), over Z."""
         (a, b), z = self._shifts(alpha), (level - self.mean) / self.sd
-        log_scale = np.logaddexp(
+        log_total = np.logaddexp(
             a * (a / 2 - z) + _tail(a - z)[0], b * (b / 2 + z) + _tail(b + z)[0]
         )
         t = (demand - self.mean) / self.sd
-        exponent = np.maximum(a * (t - z), b * (z - t)) - t**2 / 2 - log_scale
+        exponent = np.maximum(a * (t - z), b * (z - t)) - t**2 / 2 - log_total
         return np.asarray(np.exp(exponent) / (self.sd * _ROOT_2PI))
 
     def _shifts(self, alpha: float) -> tuple[float, float]:
+        """a and b: how many sds Nature moves the curve up above the level, and down below it."""
         return self.underage * self.sd / alpha, self.overage * self.sd / alpha
 
 
+def _solve_odds(k: float, log_odds: float) -> float:
+    """The y at which 2ky + ln Φ(k + y) - ln Φ(k - y) equals `log_odds`, by Newton's method."""
+    target, step = abs(log_odds), math.inf
+    # The left side is odd in y and convex for y > 0, so the method cannot fail from a start above
+    # the root. Both of these are.
+    y = min(target / (2 * (k + _tail(k)[1])), k + math.sqrt(2 * target))
+    while step > 1e-8 * y:
+        (log_below, slope_below), (log_above, slope_above) = _tail(k + y), _tail(k - y)
+        step = (2 * k * y + log_below - log_above - target) / (2 * k + slope_below + slope_above)
+        y -= step
+        if y < 1e-12:  # rounding noise from here on
+            break
+    return math.copysign(y, log_odds)
+
+
 def _side(shift: float, edge: float, log_odds: float) -> tuple[float, float, float]:
-    """For N(shift, 1) cut off below `edge`, and held with these log odds: its probability, and its
-    shares of the mean distance beyond the edge and of the divergence from N(0, 1)."""
-    log_mass, ratio = _tail(shift - edge)
+    """One of Nature's two humps, in standard units: the part of N(shift, 1) beyond `edge`.
+
+    Demand falls in it with these log odds. Returns that chance, what the hump adds to the expected
+    distance beyond the edge, and what it adds to the divergence from N(0, 1).
+    """
+    log_mass, ratio = _tail(shift - edge)  # the hump's mean is shift + ratio
     log_chance = min(log_odds, 0) - math.log1p(math.exp(-abs(log_odds)))
     chance = math.exp(log_chance)
     divergence = shift * (shift / 2 + ratio) + log_chance - log_mass
@@ -98,7 +113,7 @@ def _side(shift: float, edge: float, log_odds: float) -> tuple[float, float, flo
 
 
 def _tail(x: float) -> tuple[float, float]:
-    """ln Φ(x) and φ(x)/Φ(x), also where Φ(x) itself underflows."""
+    """ln Φ(x) and its slope φ(x)/Φ(x), also where Φ(x) itself underflows."""
     if x > -30:
         cdf = math.erfc(-x / _ROOT_2) / 2
         return math.log(cdf), math.exp(-x * x / 2) / (_ROOT_2PI * cdf)

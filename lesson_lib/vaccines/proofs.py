@@ -3,6 +3,8 @@
 Demand V and the level x are measured in standard units: t = (V - μ)/σ and z = (x - μ)/σ.
 """
 
+from __future__ import annotations
+
 import sympy as sp
 
 from lesson_lib.classroom import Derivation, derive

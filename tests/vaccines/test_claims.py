@@ -9,8 +9,9 @@ from scipy import integrate, special, stats
 
 from lesson_lib import vaccines
 from lesson_lib.vaccines import robust_order, worst_case
-from lesson_lib.vaccines.ordering import Limit, levels_at
+from lesson_lib.vaccines.ordering import two_passes
 from lesson_lib.vaccines.product import Product
+from lesson_lib.vaccines.space import Limit
 from tests.chapters import run
 from tests.vaccines.peers import N2, random_problem, slsqp
 
@@ -90,7 +91,8 @@ def test_algorithm_agrees_with_a_general_solver_in_all_four_cases():
         assert order.levels == pytest.approx(levels, abs=0.05)
         names = "mean", "sd", "underage", "overage", "volume", "stock"
         products = [Product(*row) for row in zip(*map(problem.get, names), strict=True)]
-        free, w = np.array(levels_at(products, [], order.alpha)[0]), problem["volume"]
+        free = np.array(two_passes(products, Limit(), Limit(), order.alpha).levels)
+        w = problem["volume"]
         carried, cooled = w @ (free - problem["stock"]), w @ (free * problem["refrigerated"])
         cases.append((carried > problem["carrier"], cooled > problem["fridge"]))
         binding.add((order.carrier_price > 0, order.fridge_price > 0))
@@ -154,7 +156,8 @@ def test_a_full_carrier_stays_full():
         mean, sd, u, h, w = rng.uniform([100, 10, 1, 0.1, 2], [300, 40, 2, 1, 9], (4, 5)).T
         products = [Product(*row) for row in zip(mean, sd, u, h, w, strict=True)]
         limits = [Limit([2, 3], 1.3 * w[2:] @ mean[2:]), Limit([0, 1, 2, 3], 1.15 * w @ mean)]
-        used = [w @ levels_at(products, limits, alpha)[0] for alpha in np.geomspace(500, 1, 10)]
+        alphas = np.geomspace(500, 1, 10)
+        used = [w @ two_passes(products, *limits, alpha).levels for alpha in alphas]
         full = np.isclose(used, limits[1].room).tolist()
         assert full == sorted(full)
         fills += full[-1] and not full[0]
