@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from lesson_lib._arguments import Floats, Integers, non_negative_array, whole_array
+from lesson_lib._arguments import Floats, Integers, at_most, non_negative_array, whole_array
 
 MAX_UNITS = 200
 MAX_DEMANDS = 500  # the solver carries exp(x), which overflows near 709
@@ -18,10 +18,8 @@ _BATCH = 5_000  # values of x in one solve, to bound its memory
 def states(n: ArrayLike, x: ArrayLike) -> tuple[Integers, Floats]:
     """n and x, checked and broadcast to one shape."""
     stock, demands = whole_array("n", n), non_negative_array("x", x)
-    if (stock > MAX_UNITS).any():
-        raise ValueError(f"n must be at most {MAX_UNITS}, got {stock.max()}")
-    if (demands > MAX_DEMANDS).any():
-        raise ValueError(f"x must be at most {MAX_DEMANDS}, got {demands.max():g}")
+    at_most("n", stock.max(initial=0), MAX_UNITS)
+    at_most("x", demands.max(initial=0), MAX_DEMANDS)
     try:
         pairs = np.broadcast(stock, demands)
     except ValueError:

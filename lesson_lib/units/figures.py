@@ -1,5 +1,7 @@
 """The pictures and explorers of chapter 6."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
 
@@ -12,7 +14,7 @@ from lesson_lib.classroom import Explorer, Picture, slider
 from lesson_lib.classroom.style import BLUE, GREY, INK, RED, SKY, bars, curves, legend_above
 from lesson_lib.units.discrete import discrete_success
 from lesson_lib.units.objectives import expected_delivered, expected_demands_met, static_delivered
-from lesson_lib.units.solver import chances
+from lesson_lib.units.solver import chances_met
 from lesson_lib.units.success import best_allocation, success_probability
 
 _DEMANDS = "expected demands still to come, x"
@@ -37,7 +39,7 @@ def plot_fixed_rules(rule: Callable[[float, int], float], sizes: Sequence[int]) 
 def explore_allocation() -> Explorer:
     def draw(ax: Axes, n: int, x: float, q: float) -> str:
         i = np.arange(1, n + 1)
-        now, later = chances(n, q), success_probability(n - i, x, q)
+        now, later = chances_met(n, q), success_probability(n - i, x, q)
         best = best_allocation(n, x, q)
         bars(ax, i, now * later, label="both")
         ax.plot(i, now, "^--", color=RED, linewidth=1.2, label="this demand is met")
@@ -101,7 +103,7 @@ def plot_bounds(n: int, q: float) -> Picture:
 def plot_options(n: int, q: float, up_to: float) -> Picture:
     """Each allocation's worth as a share of the best one's."""
     x, i = np.geomspace(up_to / 1000, up_to, 400), np.arange(1, n + 1)
-    worth = chances(n, q)[:, None] * success_probability(n - i[:, None], x, q)
+    worth = chances_met(n, q)[:, None] * success_probability(n - i[:, None], x, q)
     with Picture(
         f"With {n} units in stock, the worth of each allocation as a share of the best. Each takes "
         "its turn at the top, from the largest to the smallest. The horizontal scale is logarithmic."

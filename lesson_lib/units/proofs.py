@@ -1,5 +1,7 @@
 """Exact values for up to four units, and the identities behind their switch points."""
 
+from __future__ import annotations
+
 from functools import cache
 
 import sympy as sp
