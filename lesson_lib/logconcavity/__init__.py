@@ -1,5 +1,13 @@
 """Chapter 3: log-concave sequences, compound distributions, and a bond portfolio that needs both.
 
+Start with:
+
+- `is_log_concave`: whether a sequence's growth factors never rise
+- `compound_pmf`: the distribution of a random number of whole-number terms
+- `compound_poisson_pmf`: the same for a Poisson count, by Panjer's recursion
+- `GammaClaims`: the total of a Poisson number of gamma claims
+- `reliable_plan`: the cheapest bonds that cover every year's claims with a given chance
+
 The source is chapter 2 of Anh Tuan Ninh, *Selected Topics in Stochastic Optimization* (2015).
 A compound variable is S = X₁ + … + X_N, where the count N and the terms X_i are independent and the
 terms share one distribution. Every list of probabilities starts with that of the value 0.

@@ -1,11 +1,15 @@
-"""The distribution of a sum of N whole-number terms, where N is itself random.
+"""The distribution of a sum of N whole-number terms, where N is itself random (part 3.2).
 
-With generating functions F for the count and Q for a term, the sum has F(Q(s)). Both routes to its
-coefficients only add positive numbers, so even the smallest probabilities keep their digits. A
-Fourier transform would bury everything below about 1e-17 in noise of either sign.
+The count has the probabilities f_k and a term has q_j, with generating function Q. The total has
+p_n, with generating function G = Σ f_k Q^k. Both routes to p only add positive numbers, so even the
+smallest probabilities keep their digits. A Fourier transform would bury everything below about 1e-17
+in noise of either sign.
 """
 
+from __future__ import annotations
+
 import math
+from collections.abc import Callable
 from fractions import Fraction
 from typing import Any
 
@@ -13,7 +17,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import linalg
 
-from lesson_lib._arguments import Floats, non_negative, whole
+from lesson_lib._arguments import Floats, at_most, non_negative, whole
 from lesson_lib.logconcavity.sequences import ROUNDING, Numbers, read_sequence
 
 MAX_TOTAL = 10**6
@@ -23,23 +27,33 @@ _BLOCK = 128
 
 
 def compound_pmf(count_pmf: Numbers, term_pmf: Numbers, n_max: int) -> list[Fraction] | Floats:
-    """P(S = 0), …, P(S = n_max), where P(N = k) is `count_pmf[k]` and P(X = j) is `term_pmf[j]`.
+    """P(S = 0), …, P(S = n_max) for the total S = X₁ + … + X_N of a random number of terms.
 
-    If both hold only Fractions and whole numbers, the result is a list of exact Fractions.
+    They are the coefficients of G(s) = Σ f_k Q(s)^k, where Q(s) = Σ q_j s^j. Taught in part 3.2.
+
+    - `count_pmf`: f, a flat list whose entry k is P(N = k)
+    - `term_pmf`: q, a flat list whose entry j is P(X = j)
+    - `n_max`: the largest total wanted, at most a million
+
+    If both lists hold only Fractions and whole numbers, the result is a list of exact Fractions.
     Otherwise it is an array of floats. In a pandas Series, the labels are k or j.
 
     Each list must sum to 1, to within 1e-9, unless its missing tail cannot affect the result. So
-    `term_pmf` may stop at `n_max`, and so may `count_pmf` if no term can be 0. `n_max` is at most
-    a million, and a case that needs more than 1e10 float products, or their like, is refused.
+    `term_pmf` may stop at `n_max`, and so may `count_pmf` if no term can be 0. A case that needs
+    more than 1e10 float products, or their like, is refused.
 
-    >>> half = Fraction(1, 2)
-    >>> [str(p) for p in compound_pmf([0, half, half], [0, half, half], 4)]
-    ['0', '1/4', '3/8', '1/4', '1/8']
+    By hand: there are 0, 1 or 2 claims, each of size 1 or 2. A total of 2 is one claim of 2 or two
+    claims of 1, with chance 1/2 × 1/2 + 1/4 × 1/4 = 5/16.
+
+    >>> half, quarter = Fraction(1, 2), Fraction(1, 4)
+    >>> [str(p) for p in compound_pmf([quarter, half, quarter], [0, half, half], 4)]
+    ['1/4', '1/4', '5/16', '1/8', '1/16']
     """
     n_max = whole("n_max", n_max, most=MAX_TOTAL)
     count, term = _read_pmf("count_pmf", count_pmf), _read_pmf("term_pmf", term_pmf)
     _missing_mass("term_pmf", term, may_stop=len(term) > n_max)
     _missing_mass("count_pmf", count, may_stop=len(count) > n_max and term[0] == 0)
+    # If no term is 0, more than n_max of them add up to more than n_max.
     count, term = count[: n_max + 1] if term[0] == 0 else count, term[: n_max + 1]
     if isinstance(count, list) and isinstance(term, list):
         pmf = _compose_exactly(count, term, n_max)
@@ -51,64 +65,87 @@ def compound_pmf(count_pmf: Numbers, term_pmf: Numbers, n_max: int) -> list[Frac
 
 
 def compound_poisson_pmf(rate: float, term_pmf: Numbers, n_max: int) -> Floats:
-    """P(S = 0), …, P(S = n_max) for a Poisson count with mean `rate`, by Panjer's recursion.
+    """P(S = 0), …, P(S = n_max) for the total S of a Poisson number of whole-number terms.
 
-    The recursion is n p_n = Σ_j rate · j · q_j · p_(n-j), where q_j is `term_pmf[j]`. It starts
-    from p_0 = exp(-rate (1 - q_0)), which underflows once that exponent passes about 700. So we
-    start from 1 and carry the scale apart, as a power of 2. Chapter 3, Part 2, has the plain loop.
+    Put h_j = λ (j + 1) q_(j+1). Panjer's recursion starts from p_0 = exp(-λ (1 - q_0)), and then
 
-    `term_pmf` must sum to 1 unless it reaches `n_max`. `rate` and `n_max` are at most a million,
-    and `n_max` times the length of `term_pmf` at most 1e10. In a pandas Series, the labels are j.
+        (n + 1) p_(n+1) = h_0 p_n + h_1 p_(n-1) + … + h_n p_0.
 
-    >>> pmf = compound_poisson_pmf(10_000, [0, 0.5, 0.3, 0.2], 20_000)
+    Taught in part 3.2, whose plain loop underflows from a rate of about 700. This one does not.
+
+    - `rate`: λ, the mean number of terms, at most a million
+    - `term_pmf`: q, a flat list whose entry j is P(X = j); in a pandas Series, the labels are j
+    - `n_max`: the largest total wanted, at most a million
+
+    `term_pmf` must sum to 1 unless it reaches `n_max`, and its length times `n_max` is at most 1e10.
+
+    By hand: λ = 2 and sizes 1 or 2 give h = (1, 2). As multiples of p_0 = exp(-2), p_1 is 1, p_2 is
+    (1 + 2)/2 and p_3 is (3/2 + 2)/3.
+
+    >>> (compound_poisson_pmf(2, [0, 0.5, 0.5], 3) / np.exp(-2)).round(4)
+    array([1.    , 1.    , 1.5   , 1.1667])
+    >>> pmf = compound_poisson_pmf(10_000, [0, 0.5, 0.3, 0.2], 20_000)  # a term has mean 1.7
     >>> print(f"{pmf.sum():.9f} {pmf @ np.arange(20_001):.3f}")
     1.000000000 17000.000
     """
-    rate = non_negative("rate", rate)
-    if rate > MAX_RATE:
-        raise ValueError(f"rate must be at most {MAX_RATE:,}, got {rate:g}")
+    rate = at_most("rate", non_negative("rate", rate), MAX_RATE)
     n_max = whole("n_max", n_max, most=MAX_TOTAL)
     term = _read_pmf("term_pmf", term_pmf)
     beyond = _missing_mass("term_pmf", term, may_stop=len(term) > n_max)
     q = np.array(term, dtype=float)
-    weights = np.trim_zeros((rate * np.arange(q.size) * q)[1 : n_max + 1], "b")
-    _limit(n_max * weights.size)
-    scaled, powers = _scaled_panjer(weights, n_max)
-    # A sum keeps the digits that 1 - q[0] would lose when most terms are 0.
-    halvings, rest = divmod(rate * (math.fsum(q[1:]) + beyond), math.log(2))
+    h = np.trim_zeros((rate * np.arange(q.size) * q)[1 : n_max + 1], "b")
+    _limit(n_max * h.size)
+    scaled, powers = _panjer(h, n_max)
+    # Multiply by the true p_0 = exp(-rest) / 2^halvings, which may be too small for a float.
+    not_zero = math.fsum(q[1:]) + beyond  # 1 - q_0, with its digits even when most terms are 0
+    halvings, rest = divmod(rate * not_zero, math.log(2))
     return np.asarray(np.ldexp(scaled * math.exp(-rest), powers - int(halvings)))
 
 
-def _scaled_panjer(weights: Floats, n_max: int) -> tuple[Floats, NDArray[np.int32]]:
-    """Solve n p_n = Σ_j weights[j - 1] p_(n-j) from p_0 = 1, as p = scaled · 2^powers.
-
-    A block of consecutive equations is a triangular system, which SciPy solves in one call.
-    """
+def _panjer(h: Floats, n_max: int) -> tuple[Floats, NDArray[np.int32]]:
+    """Run the recursion from 1 in place of p_0. Its values are scaled · 2^powers."""
     scaled, powers = np.zeros(n_max + 1), np.zeros(n_max + 1, dtype=np.int32)
     scaled[0] = 1
-    if not weights.size:
+    if not h.size:
         return scaled, powers
-    padded, mean = np.pad(weights, (0, _BLOCK)), weights.sum()
-    system = linalg.toeplitz(np.append(0, -padded[: _BLOCK - 1]), np.zeros(_BLOCK))
-    recent, power, n = np.append(np.zeros(weights.size - 1), 1), 0, 1
+    next_values = _many_steps(h)
+    recent = np.append(np.zeros(h.size - 1), 1)  # the values that the next step needs, oldest first
+    n, power = 1, 0
     while n <= n_max:
-        # A step grows by at most mean / n, so a block this short cannot overflow.
-        size = min(_BLOCK, n_max + 1 - n, int(600 / math.log(2 + mean / n)))
-        known = np.convolve(padded[: weights.size + size - 1], recent, "valid")
-        np.fill_diagonal(system, np.arange(n, n + _BLOCK))
-        block = linalg.solve_triangular(system[:size, :size], known, lower=True, check_finite=False)
-        scaled[n : n + size], powers[n : n + size] = block, power
-        shrink = max(0, math.frexp(block.max())[1])
-        recent = np.ldexp(np.append(recent, block)[size:], -shrink)
-        power, n = power + shrink, n + size
+        new = next_values(recent, n, n_max)
+        scaled[n : n + new.size], powers[n : n + new.size] = new, power
+        # If the values have passed 1, divide them by a power of 2, which loses no digit.
+        halvings = max(0, math.frexp(new.max())[1])
+        recent = np.ldexp(np.append(recent, new)[new.size :], -halvings)
+        n, power = n + new.size, power + halvings
     return scaled, powers
 
 
+def _many_steps(h: Floats) -> Callable[[Floats, int, int], Floats]:
+    """A function that gives p_n and up to 127 more, from the values before them.
+
+    One step at a time would give the same, slowly. A run of steps is a triangular system, which
+    SciPy solves in one call: n p_n, less the terms in new values, equals the terms in known ones.
+    """
+    padded, mean = np.pad(h, (0, _BLOCK)), h.sum()
+    system = linalg.toeplitz(np.append(0, -padded[: _BLOCK - 1]), np.zeros(_BLOCK))
+
+    def next_values(recent: Floats, n: int, n_max: int) -> Floats:
+        # A step grows by at most mean / n, so a run this short cannot overflow.
+        size = min(_BLOCK, n_max + 1 - n, int(600 / math.log(2 + mean / n)))
+        known = np.convolve(padded[: h.size + size - 1], recent, "valid")
+        np.fill_diagonal(system, np.arange(n, n + _BLOCK))
+        steps = system[:size, :size]
+        return np.asarray(linalg.solve_triangular(steps, known, lower=True, check_finite=False))
+
+    return next_values
+
+
 def _compose(count: NDArray[Any], term: NDArray[Any], n_max: int) -> NDArray[Any]:
-    """The coefficients of F(Q(s)) up to s^n_max, by Horner's rule."""
+    """G's coefficients up to s^n_max, from the inside of f_0 + Q (f_1 + Q (f_2 + …)) outwards."""
     total = count[-1:].copy()
     for coefficient in count[-2::-1]:
-        total = np.convolve(total, term)[: n_max + 1]
+        total = np.convolve(total, term)[: n_max + 1]  # multiply by Q
         total[0] += coefficient
     return total
 

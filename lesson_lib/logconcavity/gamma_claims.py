@@ -1,5 +1,7 @@
 """A period's claims: a Poisson number of gamma amounts (Ninh's equation 2.49)."""
 
+from __future__ import annotations
+
 import math
 import warnings
 from collections.abc import Callable
@@ -10,7 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from lesson_lib._arguments import Floats, finite_array, is_pandas, positive
+from lesson_lib._arguments import Floats, at_most, finite_array, is_pandas, positive
 
 MAX_RATE = 10_000
 _ACCURATE_SHAPE = 500_000  # beyond it, SciPy's incomplete gamma function loses its lower tail
@@ -18,16 +20,28 @@ _ACCURATE_SHAPE = 500_000  # beyond it, SciPy's incomplete gamma function loses 
 
 @dataclass(frozen=True)
 class GammaClaims:
-    """The total of a Poisson number of claims with mean `rate`, each gamma(`shape`, `scale`).
+    """The total S of a period's claims: a Poisson number N of independent gamma amounts.
 
-    `cdf`, `sf` and `pdf` are conditional on there being a claim, as in Ninh's problem 2.98. That
-    density is log-concave for 1 ≤ shape ≤ 4 (chapter 3, Part 7). `scale` is in money, and a claim
-    has mean shape · scale. `rate` is at most 10,000, and a warning says if the total's shape is
-    likely to pass 500,000, where the tails lose their digits.
+    A sum of k claims is gamma with k times the shape. So, given that there is a claim,
 
-    >>> claims = GammaClaims(rate=12, shape=2, scale=5)
-    >>> print(f"{claims.mean:.0f} {claims.cdf(120):.3f}")
-    120 0.531
+        F(x) = P(S ≤ x | S > 0) = Σ over k ≥ 1 of P(N = k | N ≥ 1) P(gamma of shape kθ ≤ x).
+
+    `cdf`, `sf` and `pdf` are all conditional in this way, as in Ninh's problem 2.98. The density is
+    log-concave for 1 ≤ θ ≤ 4. Taught in part 3.7, and used in part 3.8.
+
+    - `rate`: λ, the mean number of claims in a period, at most 10,000
+    - `shape`: θ, a claim's shape; the larger it is, the more alike the claims are
+    - `scale`: a claim's scale, in money, so that its mean is `shape` times `scale`
+
+    A warning says if the total's shape is likely to pass 500,000, where the tails lose digits.
+
+    By hand: 12 claims of mean 2 × 5 total 120 on average. If claims are very rare, a period that
+    has any has just one, and for shape 1 that is below its mean with chance 1 - 1/e.
+
+    >>> GammaClaims(rate=12, shape=2, scale=5).mean
+    120.0
+    >>> print(GammaClaims(rate=1e-9, shape=1, scale=5).cdf(5).round(4))
+    0.6321
     """
 
     rate: float
@@ -37,8 +51,7 @@ class GammaClaims:
     def __post_init__(self) -> None:
         for name in ("rate", "shape", "scale"):
             object.__setattr__(self, name, positive(name, getattr(self, name)))
-        if self.rate > MAX_RATE:
-            raise ValueError(f"rate must be at most {MAX_RATE:,}, got {self.rate:g}")
+        at_most("rate", self.rate, MAX_RATE)
         if self.shape * (1 + self.rate + 3 * math.sqrt(self.rate)) > _ACCURATE_SHAPE:
             warnings.warn(
                 f"shape {self.shape:g} is too large for accurate tails at this rate. Such claims "

@@ -1,15 +1,17 @@
-"""Bonds that pay for future claims: Ninh's problems 2.97 and 2.98.
+"""Bonds that pay for future claims (part 3.8, and Ninh's problems 2.97 and 2.98).
 
-Buy x_k units of bond k at price p_k, and take cash z_i into period i. The budget for that period's
-claims is b_i = Σ_k a_ik x_k + (1 + interest) z_i - z_(i+1). The plan costs p·x + z_1. Budgets are
-fixed in advance, and what a period leaves unspent is not passed on.
+A plan is a list of decisions: the holdings x of each bond, and then the cash z taken into each
+period. Its cost and its budgets are linear in those, and `_Market` holds the coefficients. Budgets
+are fixed in advance, and what a period leaves unspent is not passed on.
 """
+
+from __future__ import annotations
 
 import math
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -24,44 +26,78 @@ _GAP, _ROUNDS = 1e-9, 30
 
 @dataclass(frozen=True, eq=False)
 class BondPlan:
-    """What to buy and what it provides. No plan that does the job costs less than `lower_bound`."""
+    """What to buy and what it provides: the result of `cheapest_plan` and `reliable_plan`.
 
-    holdings: Floats  # units of each bond
-    cash: Floats  # taken into each period; the first entry is part of the cost
-    budgets: Floats  # available for each period's claims
+    - `holdings`: x, the units of each bond
+    - `cash`: z, the money taken into each period; the first entry is part of the cost
+    - `budgets`: b, the money available for each period's claims
+    - `cost`: what the plan costs today
+    - `lower_bound`: the floor; no plan that does the job costs less
+    """
+
+    holdings: Floats
+    cash: Floats
+    budgets: Floats
     cost: float
     lower_bound: float
+
+
+class _Market(NamedTuple):
+    """The solver drops tiny coefficients, so bonds are counted in lots whose largest payment is 1."""
+
+    costs: Floats  # of one unit of each decision
+    payouts: Floats  # what it adds to each budget, with a row for each period
+    lots: Floats  # the number of bonds in each lot
+
+    def plan(self, decisions: Floats, floor: float) -> BondPlan:
+        decisions, bonds = np.maximum(decisions, 0), self.lots.size
+        holdings, cash = self.lots * decisions[:bonds], decisions[bonds:]
+        cost = float(self.costs @ decisions)
+        return BondPlan(holdings, cash, self.payouts @ decisions, cost, min(float(floor), cost))
 
 
 def cheapest_plan(
     prices: ArrayLike, cash_flows: ArrayLike, budgets: ArrayLike, *, interest: float = 0.0
 ) -> BondPlan:
-    """The cheapest bonds and cash that provide at least the given budgets (problem 2.97).
+    """The cheapest bonds and cash that provide at least the given budgets.
 
-    `cash_flows[i][k]` is what one unit of bond k pays in period i, and cash earns `interest` in
-    each period. Prices, payments and budgets are in the same money. There may be up to 60 periods
-    and 500 bonds. Chapter 3, Part 8, has the model.
+    Buy x_k ≥ 0 units of bond k, and take cash z_i ≥ 0 into period i. The linear programme is
+
+        minimise    Σ π_k x_k + z_1
+        subject to  Σ a_ik x_k + (1 + ρ) z_i - z_(i+1) ≥ b_i  in each period i,
+
+    with no cash carried past the end. Taught in part 3.8.
+
+    - `prices`: π, a vector with the price of one unit of each bond, for up to 500 bonds
+    - `cash_flows`: a, what one unit pays, with a row for each period and a column for each bond
+    - `budgets`: b, a vector with the money needed in each period, for up to 60 periods
+    - `interest`: ρ, what cash earns in one period, from -0.2 to 0.5; 0.02 is 2%
+
+    Prices, payments and budgets are in the same money.
+
+    By hand: the one bond pays 1 in the first period. We need 10 then, and 21/1.05 = 20 more to
+    carry over. So buy 30, at 0.9 each.
 
     >>> plan = cheapest_plan([0.9], [[1], [0]], budgets=[10, 21], interest=0.05)
     >>> print(f"{plan.holdings[0]:.0f} bonds for {plan.cost:.0f}")
     30 bonds for 27
     """
     needs = vector("budgets", _labelled_as_flows("budgets", budgets, cash_flows, axis=0))
-    costs, payouts, lots = _market(prices, cash_flows, interest, needs.size, "budgets")
-    amounts, bound = _provide(costs, payouts, needs)
+    market = _market(prices, cash_flows, interest, needs.size, "budgets")
+    decisions, floor = _provide(market, needs)
     # The solver overlooks a budget that is tiny beside the largest, so buy what is missing.
     for _ in range(_ROUNDS):
-        missing = needs - payouts @ amounts
+        missing = needs - market.payouts @ decisions
         short = (missing > _GAP * needs) & (needs > 0)
         if not short.any():
             break
-        amounts = amounts + _provide(costs, payouts, np.where(short, missing, 0))[0]
-    if ((payouts @ amounts < (1 - 1e-4) * needs) & (needs > 0)).any():
+        decisions = decisions + _provide(market, np.where(short, missing, 0))[0]
+    if ((market.payouts @ decisions < (1 - 1e-4) * needs) & (needs > 0)).any():
         raise ValueError(
             "budgets differ too much in size: the smallest is lost in the rounding of the cash "
             "carried past it, so round it to 0 or plan for it separately"
         )
-    return _plan(amounts, costs, payouts, lots, bound)
+    return market.plan(decisions, floor)
 
 
 def reliable_plan(
@@ -72,20 +108,31 @@ def reliable_plan(
     *,
     interest: float = 0.0,
 ) -> BondPlan:
-    """The cheapest plan with Π F_i(b_i) ≥ `reliability`, where F_i is `claims[i].cdf` (2.98).
+    """The cheapest bonds and cash that cover the claims of every period with a given chance.
 
-    The constraint says that the risks -ln F_i(b_i) sum to at most -ln `reliability`. For shapes
-    from 1 to 4 each risk is convex (Theorem 9), so its tangents lie below it, and the linear
-    programme that uses tangents in its place gives `lower_bound`. Scaling its solution up until it
-    is reliable gives the plan. Tangents are added until the two costs agree to about nine digits.
+    With the decisions x and z of `cheapest_plan`, and the budgets b that they provide,
+
+        minimise    Σ π_k x_k + z_1
+        subject to  F_1(b_1) F_2(b_2) … ≥ α.
+
+    Each ln F_i is concave, so a linear programme with tangents in its place gives a floor under the
+    cost. Tangents are added until a safe plan meets the floor to about nine digits.
+    Taught in part 3.8.
+
+    - `prices`, `cash_flows`, `interest`: π, a and ρ, as in `cheapest_plan`
+    - `claims`: a list with a `GammaClaims` for each period, of shape 1 to 4, whose cdf is F_i
+    - `reliability`: α, from 0.01 to 0.999999
 
     Each F_i assumes a claim in its period. A warning says so if claims are so rare that the plan
-    runs less than half the risk allowed. `reliability` lies from 0.01 to 0.999999. The other
-    arguments are as in `cheapest_plan`.
+    runs less than half the risk allowed.
 
-    >>> plan = reliable_plan([0.9, 0.8], np.eye(2), [GammaClaims(10, 2, 5)] * 2, 0.95)
-    >>> plan.budgets.round().tolist()
-    [183.0, 186.0]
+    By hand: two like periods with like bonds share the risk equally, so each is covered with
+    chance √0.81 = 0.9.
+
+    >>> year = GammaClaims(rate=10, shape=2, scale=5)
+    >>> plan = reliable_plan([0.9, 0.9], np.eye(2), [year, year], reliability=0.81)
+    >>> year.cdf(plan.budgets).round(3)
+    array([0.9, 0.9])
     """
     if not isinstance(claims, Sequence) or not all(isinstance(c, GammaClaims) for c in claims):
         raise ValueError("claims must be a list with one GammaClaims for each period")
@@ -96,23 +143,31 @@ def reliable_plan(
         )
     if not 0.01 <= finite("reliability", reliability) <= 0.999999:
         raise ValueError(f"reliability must lie between 0.01 and 0.999999, got {reliability}")
-    costs, payouts, lots = _market(prices, cash_flows, interest, len(claims), "claims")
-    allowed = -math.log(reliability)
-
-    # No period can take more than the whole risk, which puts a floor under its budget.
-    floors = np.array([_budget_at(law, allowed) for law in claims])
-    widths = np.array([_budget_at(law, allowed * 1e-6) for law in claims]) - floors
-    points = floors[:, None] + np.outer(widths, np.linspace(0, 1, 17))
-    for attempt in range(_ROUNDS):
-        amounts, bound = _relax(costs, payouts, claims, points, floors, allowed)
-        budgets = payouts @ amounts
-        plan = _plan(amounts * _scale_up(claims, budgets, allowed), costs, payouts, lots, bound)
-        if plan.cost - plan.lower_bound <= _GAP * plan.cost:
-            break
-        nearby = np.outer(widths / 16 / 4**attempt, np.linspace(-1, 1, 9))
-        points = np.hstack([points, np.maximum(budgets[:, None] + nearby, floors[:, None])])
+    market = _market(prices, cash_flows, interest, len(claims), "claims")
+    plan = _add_tangents_until_best(market, claims, allowed=-math.log(reliability))
     _warn_if_claims_are_rare(claims, plan.budgets, float(reliability))
     return plan
+
+
+def _add_tangents_until_best(
+    market: _Market, claims: Sequence[GammaClaims], allowed: float
+) -> BondPlan:
+    """Call -ln F_i(b_i) a period's *risk*. A plan is safe if its risks add up to `allowed` or less."""
+    # No period can take more than the whole risk, so it has a least budget.
+    least = np.array([_budget_at(law, allowed) for law in claims])
+    widths = np.array([_budget_at(law, allowed * 1e-6) for law in claims]) - least
+    tangents_at = least[:, None] + np.outer(widths, np.linspace(0, 1, 17))  # a row for each period
+    for attempt in range(_ROUNDS):
+        # The linear programme's cost is a floor. Its plan may be unsafe, so buy a little more.
+        decisions, floor = _tangent_bound(market, claims, tangents_at, least, allowed)
+        budgets = market.payouts @ decisions
+        safe = market.plan(decisions * _scale_up(claims, budgets, allowed), floor)
+        if safe.cost - safe.lower_bound <= _GAP * safe.cost:
+            break
+        # Add tangents at the budgets that it chose, and ever more closely around them.
+        nearby = budgets[:, None] + np.outer(widths / 16 / 4**attempt, np.linspace(-1, 1, 9))
+        tangents_at = np.hstack([tangents_at, np.maximum(nearby, least[:, None])])
+    return safe
 
 
 def _warn_if_claims_are_rare(
@@ -134,12 +189,8 @@ def _warn_if_claims_are_rare(
 
 def _market(
     prices: ArrayLike, cash_flows: ArrayLike, interest: float, periods: int, source: str
-) -> tuple[Floats, Floats, Floats]:
-    """The cost of each decision (bonds, then cash), and what it adds to each period's budget.
-
-    The solver drops tiny coefficients, so bonds are counted in lots whose largest payment is 1.
-    The third result is the number of bonds in each lot.
-    """
+) -> _Market:
+    """Check the arguments. `source` names the one that sets the number of periods."""
     prices = vector("prices", _labelled_as_flows("prices", prices, cash_flows, axis=1))
     bare = np.asarray(cash_flows) if is_pandas(cash_flows, "DataFrame") else cash_flows
     flows = non_negative_array("cash_flows", bare)
@@ -154,14 +205,15 @@ def _market(
         )
     if not -0.2 <= finite("interest", interest) <= 0.5:
         raise ValueError(f"interest must lie between -0.2 and 0.5 (0.02 is 2%), got {interest}")
-    carried = (1 + float(interest)) * np.eye(periods) - np.eye(periods, k=1)
+    carried = (1 + float(interest)) * np.eye(periods) - np.eye(periods, k=1)  # in, less out
     lots = 1 / np.where(flows.any(axis=0), flows.max(axis=0), prices)
     if (prices * lots).min() < 1e-6:
         raise ValueError(
             "prices and cash_flows must be in the same money, but a bond pays over a million "
             "times its price"
         )
-    return np.append(prices * lots, np.eye(periods)[0]), np.hstack([flows * lots, carried]), lots
+    costs = np.append(prices * lots, np.eye(periods)[0])  # of the cash, only z_1 is paid today
+    return _Market(costs, np.hstack([flows * lots, carried]), lots)
 
 
 def _labelled_as_flows(name: str, values: Any, cash_flows: Any, axis: int) -> Any:
@@ -170,10 +222,10 @@ def _labelled_as_flows(name: str, values: Any, cash_flows: Any, axis: int) -> An
     return aligned(**{name: values, "cash_flows": along})[0]
 
 
-def _provide(costs: Floats, payouts: Floats, needs: Floats) -> tuple[Floats, float]:
+def _provide(market: _Market, needs: Floats) -> tuple[Floats, float]:
     """The cheapest decisions that meet the needs, and their cost."""
     unit = needs.max() or 1.0
-    result = _solve(costs, -payouts, -needs / unit)
+    result = _solve(market.costs, -market.payouts, -needs / unit)
     return unit * np.maximum(result.x, 0), unit * result.fun
 
 
@@ -183,41 +235,39 @@ def _risk(law: GammaClaims, budget: ArrayLike) -> Floats:
 
 
 def _budget_at(law: GammaClaims, risk: float) -> float:
+    """The budget that leaves a period with this risk."""
     high = law.mean + law.scale
     while _risk(law, high) > risk:
         high *= 2
     return float(optimize.brentq(lambda b: _risk(law, b) - risk, 0, high, xtol=1e-14 * high))
 
 
-def _relax(
-    costs: Floats,
-    payouts: Floats,
-    claims: Sequence[GammaClaims],
-    points: Floats,
-    floors: Floats,
-    allowed: float,
+def _tangent_bound(
+    market: _Market, claims: Sequence[GammaClaims], points: Floats, least: Floats, allowed: float
 ) -> tuple[Floats, float]:
     """The best decisions, and their cost, if each risk were the highest of its tangents at points.
 
-    The variables are the decisions, each budget as a multiple of its floor, and each period's share
-    of the allowed risk. These units keep the solver's tolerances meaningful for any currency.
+    The linear programme has three groups of variables: the decisions, each budget as a multiple of
+    its least value, and each period's share of the allowed risk. These units keep the solver's
+    tolerances meaningful for any currency.
     """
-    periods, unit = len(claims), floors.max()
+    periods, unit = len(claims), least.max()
     risks = np.array([_risk(law, row) for law, row in zip(claims, points, strict=True)])
     densities = np.array([law.pdf(row) for law, row in zip(claims, points, strict=True)])
-    falls = densities * np.exp(risks)
-    each, own = sparse.eye(periods), sparse.kron(sparse.eye(periods), np.ones((points.shape[1], 1)))
-    slopes = sparse.diags((falls * floors[:, None]).ravel() / allowed)
+    falls = densities * np.exp(risks)  # a risk falls with slope g/F
+    each = sparse.eye(periods)
+    own = sparse.kron(each, np.ones((points.shape[1], 1)))  # picks each tangent's period
+    slopes = sparse.diags((falls * least[:, None]).ravel() / allowed)
     rows = [
-        [-payouts * unit / floors[:, None], each, None],  # the decisions provide the budgets
-        [None, -each, None],  # which are above their floors
+        [-market.payouts * unit / least[:, None], each, None],  # the decisions provide the budgets
+        [None, -each, None],  # which reach their least values
         [None, -slopes @ own, -own],  # each share is above its tangents
         [None, None, np.ones((1, periods))],  # and the shares sum to at most 1
     ]
-    heights = (risks + falls * points).ravel() / allowed
+    heights = (risks + falls * points).ravel() / allowed  # of the tangents, at a budget of 0
     limits = np.concatenate([np.zeros(periods), -np.ones(periods), -heights, [1]])
-    result = _solve(np.pad(costs, (0, 2 * periods)), sparse.bmat(rows), limits)
-    return unit * result.x[: costs.size], unit * result.fun
+    result = _solve(np.pad(market.costs, (0, 2 * periods)), sparse.bmat(rows), limits)
+    return unit * result.x[: market.costs.size], unit * result.fun
 
 
 def _scale_up(claims: Sequence[GammaClaims], budgets: Floats, allowed: float) -> float:
@@ -237,6 +287,7 @@ def _scale_up(claims: Sequence[GammaClaims], budgets: Floats, allowed: float) ->
 
 
 def _solve(costs: Floats, rows: Any, limits: Floats) -> Any:
+    """Minimise costs · v over v ≥ 0, with rows @ v ≤ limits."""
     tight = {"primal_feasibility_tolerance": 1e-10, "dual_feasibility_tolerance": 1e-10}
     result = optimize.linprog(costs, rows, limits, options=tight)
     if not result.success:
@@ -244,10 +295,3 @@ def _solve(costs: Floats, rows: Any, limits: Floats) -> Any:
             f"prices, cash_flows and the amounts to pay differ too much in size: {result.message}"
         )
     return result
-
-
-def _plan(amounts: Floats, costs: Floats, payouts: Floats, lots: Floats, bound: float) -> BondPlan:
-    amounts, periods = np.maximum(amounts, 0), len(payouts)
-    cost = float(costs @ amounts)
-    holdings, cash = lots * amounts[:-periods], amounts[-periods:]
-    return BondPlan(holdings, cash, payouts @ amounts, cost, min(float(bound), cost))

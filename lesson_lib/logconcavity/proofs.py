@@ -3,6 +3,8 @@
 Throughout, D_n = a_n² - a_(n-1) a_(n+1) is the Turán difference of a sequence a.
 """
 
+from __future__ import annotations
+
 import math
 from typing import Any
 

@@ -1,5 +1,7 @@
 """Deciding whether a sequence is log-concave: a_n² ≥ a_(n-1) a_(n+1), with no internal zeros."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from fractions import Fraction
 from numbers import Rational
@@ -31,27 +33,42 @@ def read_sequence(name: str, values: Numbers) -> list[Fraction] | Floats:
 
 
 def is_log_concave(sequence: Numbers) -> bool:
-    """Whether a_n² ≥ a_(n-1) a_(n+1) throughout, and no zero lies between two positive entries.
+    """Whether a sequence of non-negative numbers is log-concave.
+
+    It is if no zero lies between two positive entries, and every Turán difference is at least 0:
+
+        D_n = a_n² - a_(n-1) a_(n+1) ≥ 0.
+
+    Taught in part 3.1.
+
+    - `sequence`: a_0, a_1, …, as a flat list or array, in any unit; it need not sum to 1
 
     Whole numbers and Fractions are decided exactly. Floats pass if raising each by at most one
     part in 10⁹ (in 10⁴ for float32) would make them log-concave. At either end, floats that have
     underflowed (below 2.2e-308) are ignored. A pandas Series is read in the order of its labels,
     and a whole-number label that is absent counts as a zero.
 
-    >>> is_log_concave([1, 4, 6, 4, 1]), is_log_concave([1, 0, 0, 1])
-    (True, False)
+    By hand: at n = 3 the first sequence has 4² ≥ 8 × 1, but the second has 2² < 8 × 1. The third
+    has internal zeros.
+
+    >>> [is_log_concave(a) for a in ([1, 4, 8, 4, 1], [1, 4, 8, 2, 1], [1, 0, 0, 1])]
+    [True, False, False]
     >>> is_log_concave(0.3 ** np.arange(1000))  # equality throughout, and an underflowed tail
     True
     """
     a = read_sequence("sequence", _from_first_label(sequence))
     if isinstance(a, list):
-        a = a[_between_ends(np.array(a) > 0)]
+        a = a[_between_ends(np.array(a) > 0)]  # any zero that is left is internal
         return all(a) and all(a[n] ** 2 >= a[n - 1] * a[n + 1] for n in range(1, len(a) - 1))
-    if np.asarray(sequence).dtype == np.float16:
+    return _floats_are_log_concave(a, np.asarray(sequence).dtype)
+
+
+def _floats_are_log_concave(a: Floats, given_as: np.dtype[Any]) -> bool:
+    """The same test on the logarithms, allowing for rounding and underflow."""
+    if given_as == np.float16:
         raise ValueError("sequence is float16, too coarse to test; compute it in float64")
-    single = np.asarray(sequence).dtype == np.float32
-    smallest = np.finfo(np.float32).tiny if single else np.finfo(float).tiny
-    a = a[_between_ends(a >= smallest)]
+    single = given_as == np.float32
+    a = a[_between_ends(a >= np.finfo(np.float32 if single else float).tiny)]
     return bool(a.all()) and _deepest_dip(np.log(a)) <= (1e-4 if single else ROUNDING)
 
 
