@@ -1,5 +1,13 @@
 """Chapter 2: counts of arrivals, the tBISA approximation, and the orders that follow from it.
 
+Start with:
+
+- `tbisa`: the chapter's distribution for counts
+- `fit_moments`: its m and c, from a sample's mean and variance
+- `order_quantity`: the best order under it
+- `rank_orders`: the orders of several methods, ranked by their cost on held-out periods
+- `read_counts`: counts from a file of your own
+
 The source is Fox, Gavish and Semple, *A General Approximation for the Distribution of Count Data*.
 Gaps between arrivals have mean μ and standard deviation σ, and the period has length T. Throughout,
 `m` is T/μ and `cv` is c = σ/μ.

@@ -5,6 +5,8 @@ continuous law with cdf F(x) = Φ((y - m) / (c √y)), where y = x + 1/2. So P(C
 the count is the tBISA rounded to the nearest whole number.
 """
 
+from __future__ import annotations
+
 import math
 from typing import Any
 
@@ -15,14 +17,23 @@ from lesson_lib._arguments import positive
 
 
 def tbisa(m: float, cv: float) -> Any:
-    """The tBISA as a frozen `scipy.stats` distribution. For P(C ≤ n) use `.cdf(n + 0.5)`.
+    """The tBISA, which approximates the count C of arrivals in a period, as a SciPy distribution.
 
-    `m` is the period over the mean gap, and `cv` is c, the gaps' sd over their mean (chapter 2,
-    Parts 1 and 2). The mean is m - 1/2 + c²/2 and the variance is m c² + 5c⁴/4:
+    Its cdf is Φ of a score, and the count is the tBISA rounded to the nearest whole number:
 
-    >>> law = tbisa(25, 1)
-    >>> print(law.mean(), law.std().round(6))
-    25.0 5.123475
+        F(x) = Φ((y - m) / (c √y))  with y = x + 1/2,    and    P(C ≤ n) ≈ F(n + 1/2).
+
+    It has mean m - 1/2 + c²/2 and variance m c² + 5c⁴/4. Taught in part 2.2.
+
+    - `m`: T/μ, the number of average gaps that fit in the period
+    - `cv`: c = σ/μ, the gaps' standard deviation over their mean
+
+    By hand: with m = 12 and c = 2, y = 16 scores 4/8, so P(C ≤ 15) ≈ Φ(0.5). The mean is
+    12 - 1/2 + 2 and the variance 48 + 20.
+
+    >>> law = tbisa(m=12, cv=2)
+    >>> print(law.cdf(15.5).round(3), law.mean().round(6), law.var().round(6))
+    0.691 13.5 68.0
     """
     m, cv = positive("m", m), positive("cv", cv)
     return stats.fatiguelife(cv / math.sqrt(m), loc=-0.5, scale=m)

@@ -4,6 +4,8 @@ Each model is fitted to the sample's mean and, except for the Poisson, to its va
 only their shapes compete. The continuous models are rounded to whole counts.
 """
 
+from __future__ import annotations
+
 import math
 import warnings
 from dataclasses import dataclass, field
@@ -20,15 +22,16 @@ from lesson_lib.counts.fitting import fit_moments, most_likely, sample_of_counts
 
 @dataclass(frozen=True)
 class Fit:
-    """A fitted model and its distance from the sample.
+    """A fitted model and its distance from the sample, from `compare_fits`.
 
-    `dmax` is the largest gap between the two cdfs over all whole numbers. `dmax_top` is the largest
-    in the top decile, that is, where the sample's cdf is at least 0.9.
+    - `dmax`: Dmax, the largest difference between the two cdfs over all whole numbers
+    - `dmax_top`: the largest in the top decile, where the sample's cdf is at least 0.9
+    - `law`: the model, as a SciPy distribution
     """
 
     dmax: float
     dmax_top: float
-    law: Any = field(repr=False)  # a frozen scipy.stats distribution
+    law: Any = field(repr=False)
 
     def cdf(self, n: ArrayLike) -> Floats:
         """P(C ≤ n) for whole n."""
@@ -40,14 +43,25 @@ class Fit:
 
 
 def compare_fits(counts: ArrayLike) -> dict[str, Fit]:
-    """Fit the tBISA, Poisson, negative binomial, normal and lognormal, keyed by those names.
+    """Fit five models to a sample of counts, and measure how far each is from it.
+
+    The result has a `Fit` under each of the names "tBISA", "Poisson", "negative binomial", "normal"
+    and "lognormal". Each model gets the sample's mean and, except the Poisson, its variance. Then
+
+        Dmax = the largest |model's P(C ≤ n) - the share of the sample that is at most n|.
+
+    Taught in part 2.5.
+
+    - `counts`: a flat list with one whole number for each period, in any order, each up to 10**9
 
     The negative binomial is left out unless the variance exceeds the mean. Where no tBISA has the
-    sample's moments, it is fitted by likelihood. Lumpy demand gets a warning (chapter 2, Part 5).
+    sample's moments, it is fitted by likelihood. Lumpy demand gets a warning.
 
-    >>> fits = compare_fits([0, 1, 1, 2, 2, 2, 3, 9])
-    >>> round(fits["Poisson"].dmax, 3), fits["Poisson"].quantile(0.9)
-    (0.206, 5)
+    By hand: these four days have mean 2. The Poisson gives 0 the chance exp(-2) = 0.135, but no day
+    sold 0, and at no other n do the cdfs differ so much.
+
+    >>> round(compare_fits([1, 1, 2, 4])["Poisson"].dmax, 3)
+    0.135
     """
     sample = sample_of_counts(counts)
     warn_if_lumpy(sample)
@@ -75,13 +89,13 @@ def warn_if_lumpy(sample: Floats) -> None:
 def fit_models(sample: Floats) -> dict[str, Fit]:
     """`compare_fits` for a checked sample, without its warning."""
     sample = np.sort(sample)
-    # The sample's cdf is flat between its values, so the gap peaks at or just before one of them.
+    # The sample's cdf is flat between its values, so Dmax lies at or just before one of them.
     n = np.union1d(sample, np.maximum(sample - 1, 0))
     observed = np.searchsorted(sample, n, side="right") / sample.size
     fits = {}
     for name, law in _fitted_laws(sample).items():
-        gaps = np.abs(_count_cdf(law, n) - observed)
-        fits[name] = Fit(float(gaps.max()), float(gaps[observed >= 0.9].max()), law)
+        differences = np.abs(_count_cdf(law, n) - observed)
+        fits[name] = Fit(float(differences.max()), float(differences[observed >= 0.9].max()), law)
     return fits
 
 

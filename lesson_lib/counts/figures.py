@@ -1,5 +1,7 @@
 """The pictures and explorers of chapter 2."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Mapping, Sequence
 from functools import cache

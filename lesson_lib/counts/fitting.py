@@ -1,5 +1,7 @@
 """Three ways to estimate the tBISA's (m, cv): from moments, by likelihood and from gaps."""
 
+from __future__ import annotations
+
 import math
 import warnings
 from collections.abc import Callable
@@ -17,43 +19,62 @@ MAX_COUNT = 10**9
 
 
 def fit_moments(mean: float, variance: float) -> tuple[float, float]:
-    """The (m, cv) whose tBISA has this mean and variance (eqs. 43 and 44).
+    """The (m, cv) of the tBISA that has a sample's mean and variance.
 
-    It solves mean = m - 1/2 + c²/2 and variance = m c² + 5c⁴/4 (chapter 2, Part 3), which needs
-    variance < 5 (mean + 1/2)².
+    With ȳ = mean + 1/2, it solves m + c²/2 = ȳ and m c² + 5c⁴/4 = v (the paper's eqs. 43 and 44):
+
+        ρ = √(1 + 3v/ȳ²),    c² = 2ȳ (ρ - 1)/3,    m = ȳ (4 - ρ)/3.
+
+    Taught in part 2.3.
+
+    - `mean`: the mean count in a period
+    - `variance`: v, the counts' variance, which must be below 5ȳ²
+
+    By hand: ȳ = 12 and v = 60 give ρ = 3/2, so c² = 4 and m = 10.
 
     >>> [round(estimate, 6) for estimate in fit_moments(11.5, 60)]
     [10.0, 2.0]
 
-    The semiconductor demand of Table 3:
+    The semiconductor demand of the paper's Table 3:
 
     >>> m, cv = fit_moments(207, 210_681)
     >>> round(m, 6), round(cv**2, 5)
     (2.785255, 409.42949)
     """
-    centre = non_negative("mean", mean) + 0.5
+    y_bar = non_negative("mean", mean) + 0.5
     variance = positive("variance", variance)
-    spread = variance / centre / centre
+    spread = variance / y_bar / y_bar
     if spread >= 5:
         raise ValueError(
-            f"variance must be below 5 (mean + 1/2)² = {5 * centre**2:g} for a tBISA to match it, "
+            f"variance must be below 5 (mean + 1/2)² = {5 * y_bar**2:g} for a tBISA to match it, "
             f"got {variance:g}; try fit_likelihood, or rank_orders for an order"
         )
-    root = math.sqrt(1 + 3 * spread)
-    # Y (4 - ρ)/3 and 2Y (ρ - 1)/3, rearranged so that neither subtracts near-equal numbers.
-    cv = math.sqrt(2 / (1 + root) / centre) * math.sqrt(variance)
-    return centre * ((5 - spread) / (4 + root)), cv
+    rho = math.sqrt(1 + 3 * spread)
+    # The formulas above, rearranged so that neither subtracts near-equal numbers.
+    cv = math.sqrt(2 / (1 + rho) / y_bar) * math.sqrt(variance)
+    return y_bar * ((5 - spread) / (4 + rho)), cv
 
 
 def fit_likelihood(counts: ArrayLike) -> tuple[float, float]:
-    """The (m, cv) of greatest likelihood, with P(C = n) = F(n + 1/2) - F(n - 1/2).
+    """The (m, cv) of the tBISA that makes a sample of counts most probable.
 
-    Counts may reach 10**9 (chapter 2, Part 3). If zeros abound the likelihood can keep rising as m
-    falls to 0. There is then no best fit: the search stops at m = 1e-6, with a warning.
+    With F for the tBISA's cdf, they maximise the log-likelihood
 
-    >>> m, cv = fit_likelihood([3, 7, 4, 12, 5, 6, 9, 4])
+        the sum over the observed counts n of ln(F(n + 1/2) - F(n - 1/2)).
+
+    Taught in part 2.3.
+
+    - `counts`: a flat list with one whole number for each period, in any order, each up to 10**9
+
+    If zeros abound the likelihood can keep rising as m falls to 0. There is then no best fit: the
+    search stops at m = 1e-6, with a warning.
+
+    By hand, roughly: these counts have mean 100 and variance 800/2 = 400, when we divide by their
+    number as likelihood does. So m + c²/2 is about 100.5 and m c² about 400, which makes c about 2.
+
+    >>> m, cv = fit_likelihood([80, 120])
     >>> round(m, 1), round(cv, 1)
-    (6.2, 1.0)
+    (98.5, 2.0)
     """
     m, cv = most_likely(sample_of_counts(counts))
     if m == SMALLEST_M:
@@ -75,6 +96,7 @@ def most_likely(sample: Floats) -> tuple[float, float]:
 
     # The log-likelihood is concave in (1/c, m/c), so each of these searches has a single peak.
     def best_cv(m: float) -> tuple[float, float]:
+        """The best c for this m, and its log-likelihood: a point on the ridge of part 2.3."""
         return _maximise(lambda cv: float(times @ _log_pmf(values, m, cv)), 1e-6, 1e6)
 
     m, height = _maximise(lambda m: best_cv(m)[1], max(SMALLEST_M, values[0]), values[-1] + 1)
@@ -84,12 +106,18 @@ def most_likely(sample: Floats) -> tuple[float, float]:
 
 
 def fit_gaps(gaps: ArrayLike, horizon: float) -> tuple[float, float]:
-    """(m, cv) from the times between arrivals, for periods of length `horizon` in the same unit.
+    """The tBISA's (m, cv) from the recorded times between arrivals.
 
-    m is the horizon over the mean gap, and cv the gaps' sd over their mean (chapter 2, Part 3).
+    If the gaps have mean μ and sample standard deviation σ, then m = T/μ and c = σ/μ.
+    Taught in part 2.3.
 
-    >>> fit_gaps([1, 2, 3], horizon=50)
-    (25.0, 0.5)
+    - `gaps`: a flat list of two or more times between one arrival and the next
+    - `horizon`: T, the length of a period, in the same unit of time
+
+    By hand: these gaps have mean 4 and standard deviation 2, so m = 28/4 and c = 2/4.
+
+    >>> fit_gaps([2, 4, 6], horizon=28)
+    (7.0, 0.5)
     """
     times = vector("gaps", observations("gaps", gaps), shortest=2)
     if np.ptp(times) <= 1e-12 * times.max():  # equal gaps, taken from a clock, differ by rounding
@@ -100,6 +128,7 @@ def fit_gaps(gaps: ArrayLike, horizon: float) -> tuple[float, float]:
 
 
 def sample_of_counts(counts: ArrayLike) -> Floats:
+    """The checked sample: two or more whole numbers, not all equal."""
     sample = vector("counts", whole_array("counts", observations("counts", counts)), shortest=2)
     if sample.max() > MAX_COUNT:
         raise ValueError(f"counts must not exceed {MAX_COUNT:,}, got {sample.max():,.0f}")
@@ -109,6 +138,7 @@ def sample_of_counts(counts: ArrayLike) -> Floats:
 
 
 def _log_pmf(n: Floats, m: float, cv: float) -> Floats:
+    """ln P(C = n) = ln(Φ(score of n + 1) - Φ(score of n)), also far out in the tails."""
     with np.errstate(divide="ignore"):
         low, high = to_score(n, m, cv), to_score(n + 1, m, cv)
     # Mirror the upper tail into the lower one, where log_ndtr keeps its digits.

@@ -6,6 +6,8 @@ of the continuous law, or 0 if it is negative. The best whole number, the smalle
 at or above the ratio, is the quantile rounded to the nearest count.
 """
 
+from __future__ import annotations
+
 import math
 
 import numpy as np
@@ -20,34 +22,57 @@ MAX_COST_RATIO = 1e6
 
 
 def order_quantity(m: float, cv: float, *, shortage: float, overage: float) -> float:
-    """Q = m - 1/2 + z²c²/2 + z c √(m + z²c²/4), with z the normal score of the critical ratio.
+    """The newsvendor's order Q for one period of tBISA demand. Round it to the nearest count.
 
-    The two costs are for one unit, in any one currency (chapter 2, Part 4). Equal costs give the
-    median, m - 1/2:
+    Take the z with Φ(z) = s/(s + h), the critical ratio. The order is the value with that score,
 
-    >>> order_quantity(25, 1, shortage=3, overage=3)
+        Q = m - 1/2 + z c √(m + z²c²/4) + z²c²/2,
+
+    or 0 if this is negative. It is the paper's eq. 40, with the sign of z kept. Taught in part 2.4.
+
+    - `m`: T/μ, the number of average gaps that fit in the period
+    - `cv`: c = σ/μ, the gaps' standard deviation over their mean
+    - `shortage`: s, the cost of a missing unit
+    - `overage`: h, the cost of a spare one, in the same money
+
+    By hand: the ratio 0.8413 is Φ(1), so m = 15 and c = 2 give 14.5 + 2 √16 + 2 = 24.5.
+
+    >>> round(order_quantity(15, 2, shortage=8413, overage=1587), 2)
     24.5
 
-    This is eq. 40, with the sign of z kept. The semiconductor order of Table 3:
+    The semiconductor order of the paper's Table 3:
 
     >>> round(order_quantity(2.785255, 409.42949**0.5, shortage=5, overage=2), 2)
     136.15
     """
-    shortage, overage = positive("shortage", shortage), positive("overage", overage)
-    # The smaller tail keeps its digits when one cost dwarfs the other.
-    z = float(ndtri_exp(-np.logaddexp(0, abs(math.log(shortage) - math.log(overage)))))
-    y = from_score(-z if shortage > overage else z, positive("m", m), positive("cv", cv))
+    z = _critical_score(positive("shortage", shortage), positive("overage", overage))
+    y = from_score(z, positive("m", m), positive("cv", cv))
     return max(0.0, finite("the order for this m and cv", y) - 0.5)
 
 
+def _critical_score(shortage: float, overage: float) -> float:
+    """The z with Φ(z) = s/(s + h), from the smaller tail, which keeps its digits for any costs."""
+    z = float(ndtri_exp(-np.logaddexp(0, abs(math.log(shortage) - math.log(overage)))))
+    return -z if shortage > overage else z
+
+
 def order_up_to(ms: ArrayLike, cv: float, *, shortage: float, overage: float) -> float:
-    """The stock that must cover several independent periods, one for each m in `ms`.
+    """The order-up-to level that must cover several independent periods of tBISA demand.
 
-    The costs are for one unit and one period (chapter 2, Part 7), and neither may exceed a million
-    times the other. One period is the plain newsvendor:
+    It is the quantile at s/(s + h) of their total, whose density is `sum_pdf`, or 0 if that is
+    negative. Round it to the nearest count. With a delivery lag of L periods, list L + 1 of them.
+    Taught in part 2.7.
 
-    >>> round(order_up_to([25], 1, shortage=2, overage=5), 2)
-    21.83
+    - `ms`: a flat list with each period's m = T/μ, within the limits of `sum_pdf`
+    - `cv`: c = σ/μ, which the periods share
+    - `shortage`: s, the cost of a unit owed for one period
+    - `overage`: h, the cost of a unit held for one period; the two may differ a millionfold
+
+    By hand: one period with equal costs needs the median, m - 1/2. Four such periods need a little
+    more than 4 × 24.5, since the total is less lopsided, and its mean is 100.
+
+    >>> [round(order_up_to([25] * days, 1, shortage=1, overage=1), 1) for days in (1, 4)]
+    [24.5, 99.5]
     """
     shortage, overage = checked_costs(shortage, overage)
     return max(0.0, sum_quantile(1 / (1 + overage / shortage), ms, cv))

@@ -3,6 +3,8 @@
 Formulas are written for Y = X + 1/2, the tBISA without its shift, which lives on y > 0.
 """
 
+from __future__ import annotations
+
 import sympy as sp
 
 from lesson_lib.classroom import Derivation, derive

@@ -1,5 +1,7 @@
 """Candidate orders, ranked by what they would have cost on periods that they had not seen."""
 
+from __future__ import annotations
+
 import math
 from fractions import Fraction
 from typing import NamedTuple
@@ -17,22 +19,37 @@ SAMPLE_QUANTILE = "sample quantile"
 
 
 class Candidate(NamedTuple):
-    """A method's order from the whole sample, and two average costs for one period."""
+    """One row of `rank_orders`. Both costs are averages for one period.
+
+    - `name`: the method, which is "sample quantile" or a model of `compare_fits`
+    - `order`: its order from the whole sample
+    - `cost`: that order's cost in hindsight, where the sample quantile cannot lose
+    - `held_out_cost`: the method's cost when each group is served by an order from the others
+    """
 
     name: str
     order: int
-    cost: float  # of that order on the sample, where the sample quantile cannot lose
-    held_out_cost: float  # of the method, each group being served by an order from the others
+    cost: float
+    held_out_cost: float
 
 
 def rank_orders(counts: ArrayLike, *, shortage: float, overage: float) -> list[Candidate]:
-    """The sample's own quantile and the models of `compare_fits`, lowest held-out cost first.
+    """The orders of the sample quantile and the models of `compare_fits`, lowest held-out cost first.
 
-    `counts` has one demand for each period, in any order. A missing unit costs `shortage` and a
-    spare one `overage`; neither may exceed a million times the other. The periods are dealt into
-    five groups, and each is held out in turn (chapter 2, Part 5). Lumpy demand gets a warning.
+    Each method orders its quantile n at s/(s + h), and a period with demand C then costs
 
-    An order of 6 leaves 2, 1 and 0 units over, which costs 1 a period:
+        s max(C - n, 0) + h max(n - C, 0).
+
+    The periods are dealt into five groups. Each group is held out in turn, and pays for the order
+    that is fitted to the other four. Taught in part 2.5.
+
+    - `counts`: a flat list with one whole number for each period, in any order, each up to 10**9
+    - `shortage`: s, the cost of a missing unit
+    - `overage`: h, the cost of a spare one, in the same money
+
+    Neither cost may exceed a million times the other. Lumpy demand gets a warning.
+
+    By hand: an order of 6 leaves 2, 1 and 0 units over, which costs 1 a period.
 
     >>> rank_orders([4, 5, 6] * 5, shortage=9, overage=1)[0]
     Candidate(name='sample quantile', order=6, cost=1.0, held_out_cost=1.0)
@@ -52,12 +69,12 @@ def rank_orders(counts: ArrayLike, *, shortage: float, overage: float) -> list[C
     orders = _orders(sample, ratio)
     held_out = dict.fromkeys(orders, 0.0)
     for group in np.array_split(np.arange(sample.size), min(GROUPS, sample.size)):
-        trial = _orders(np.delete(sample, group), ratio)
+        refitted = _orders(np.delete(sample, group), ratio)
         # Without over-dispersion the negative binomial becomes the Poisson; without any spread
         # every method orders the one value seen.
-        fallback = trial.get("Poisson", trial[SAMPLE_QUANTILE])
+        fallback = refitted.get("Poisson", refitted[SAMPLE_QUANTILE])
         for name in orders:
-            held_out[name] += cost(trial.get(name, fallback), sample[group])
+            held_out[name] += cost(refitted.get(name, fallback), sample[group])
     candidates = [
         Candidate(name, order, cost(order, sample) / sample.size, held_out[name] / sample.size)
         for name, order in orders.items()
@@ -66,6 +83,7 @@ def rank_orders(counts: ArrayLike, *, shortage: float, overage: float) -> list[C
 
 
 def _orders(sample: Floats, ratio: Fraction) -> dict[str, int]:
+    """Each method's order from this sample: its quantile at the critical ratio."""
     own = int(np.sort(sample)[math.ceil(ratio * sample.size) - 1])
     fits = fit_models(sample) if np.ptp(sample) else {}
     return {SAMPLE_QUANTILE: own} | {name: fit.quantile(float(ratio)) for name, fit in fits.items()}

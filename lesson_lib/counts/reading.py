@@ -1,5 +1,7 @@
 """A learner's own counts."""
 
+from __future__ import annotations
+
 import datetime
 import warnings
 from collections.abc import Mapping
@@ -31,20 +33,33 @@ def read_counts(
     encoding: str | None = None,
     decimal: str | None = None,
 ) -> Integers:
-    """One count for each period, from a CSV, TSV or xlsx file or a pandas DataFrame.
+    r"""One count for each period, from a table of your own.
 
-    column     the values; it may be left out if only one column is numeric
-    date       a column of dates: `column` is summed for each period, in date order. Without
-               `column` the rows are counted, unless each date has one row and one number.
-    period     "day", "week" (from Monday) or "month"
-    missing    what a period with no row means: "zero", or "skip" to leave it out
-    dayfirst   whether 01/03/2024 is in March, where the dates themselves do not show it
-    where      the rows to keep, such as {"item": "bun"} or {"item": ["bun", "roll"]}
-    frequency  a column that says how often each value occurred
-    row        the first cell of the row to read, where the periods run across the page
+    Taught in part 2.5, which ranks orders for such counts, and in "Your own data" after it.
 
-    A table that seems to need one of these gets a warning. The other options, the size limits and
-    the errors are those of `lesson_lib.data.read_table`.
+    - `path`: a CSV, TSV or xlsx file, or a pandas DataFrame
+    - `column`: the values; it may be left out if only one column is numeric
+    - `date`: a column of dates, so that `column` is summed for each period, in date order. Without
+      `column` the rows are counted, unless each date has one row and one number.
+    - `period`: "day", "week" (from Monday) or "month"
+    - `missing`: what a period with no row means: "zero", or "skip" to leave it out
+    - `dayfirst`: whether 01/03/2024 is in March, where the dates themselves do not show it
+    - `where`: the rows to keep, such as {"item": "bun"} or {"item": ["bun", "roll"]}
+    - `frequency`: a column that says how often each value occurred
+    - `row`: the first cell of the row to read, where the periods run across the page
+    - `sheet`, `encoding`, `decimal`: as in `lesson_lib.data.read_table`
+
+    A table that seems to need one of these gets a warning. The size limits and the errors are those
+    of `read_table`.
+
+    By hand: this log sold 2 + 3 on the first day, nothing on the second and 4 on the third.
+
+    >>> import pathlib, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = pathlib.Path(folder, "sales.csv")
+    ...     _ = path.write_text("day,sold\n2024-03-01,2\n2024-03-01,3\n2024-03-03,4")
+    ...     read_counts(path, "sold", date="day", missing="zero")
+    array([5, 0, 4])
     """
     named = {"column": column, "date": date, "frequency": frequency, "row": row}
     _check(named, period, missing, dayfirst, where)
