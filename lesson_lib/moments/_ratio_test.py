@@ -70,8 +70,10 @@ class RatioTest:
         """Whether no gap is negative. A gap of 0 is a tie, which the product's sign settles."""
         signs = self._product_signs(basis)
         doubtful = self.shortlister.may_be_below_f(basis, signs)
-        if doubtful is None or not doubtful.size:
-            return doubtful is not None
+        if doubtful is None:
+            return False
+        if not doubtful.size:
+            return True
         q = self.system.through(self.system.lifts(basis), self.f)
         gaps = self.shortlister.exact_gaps(q, doubtful)
         return bool(((gaps > 0) | ((gaps == 0) & (signs[doubtful] > 0))).all())

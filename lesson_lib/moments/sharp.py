@@ -33,10 +33,12 @@ MAX_TRACED_POINTS = 201
 class Bounds:
     """The least and greatest possible E f(X), each with its proof.
 
-    A distribution lists a probability for each support point; it has the given moments and attains
-    its bound. A certificate lists a coefficient y_k for each moment. The function Σ y_k z^k (or
-    Σ y_k z^α_k, or Σ y_k C(z, k)) lies on one side of f at every support point, and its mean,
-    Σ y_k moments[k], is the bound.
+    - `lower`, `upper`: the two bounds, in the unit of f.
+    - `lower_distribution`, `upper_distribution`: a probability p_z for each support point. Each
+      distribution has the given moments, and reaches its bound.
+    - `lower_certificate`, `upper_certificate`: a coefficient y_k for each moment. The function
+      q(z) = Σ y_k z^k (or Σ y_k z^α_k, or Σ y_k C(z, k)) lies on one side of f at every support
+      point, and its mean, Σ y_k moments[k], is the bound.
 
     `rounding` is the most that the last binary digits of float moments could move a bound, and is
     0 for exact moments. Where it would show in a bound's first nine digits, `lower` and `upper`
@@ -85,7 +87,7 @@ def bounds(
       X's unit. μ_2 is the variance plus the square of the mean.
     - `objective`: f(z) at each support point, in the unit of the bounds. For a probability, give
       1 on the event and 0 elsewhere.
-    - `exponents`: m + 1 increasing numbers α_k, starting with 0, if `moments` are E X^α_k (part 4.7).
+    - `exponents`: m + 1 increasing numbers α_k, the first 0, if `moments` are E X^α_k (part 4.7).
     - `binomial`: True if `moments` are S_k = E C(X, k) (part 4.4).
 
     Taught in part 4.1. The method is the dual algorithm of part 4.2, with the patterns of part 4.3.

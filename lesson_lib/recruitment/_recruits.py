@@ -40,7 +40,7 @@ def running_and_finished(
 def _with_no_spares(
     means: Floats, fewest: Integers, most: Integers, cv: float
 ) -> tuple[float, float]:
-    """Every site must reach its top count, so the chance of having finished is a product (part 5.4)."""
+    """Every site must reach its top count, so P(N ≥ H) is a product (part 5.4)."""
     if not cv:
         finished = float(at_least(most, means).prod())
         return 1 - finished, finished

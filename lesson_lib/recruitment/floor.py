@@ -174,7 +174,7 @@ def _narrowed(box: Box, scores: Floats, room: float) -> Box:
 
 
 def _chernoff_floor(rates: Floats, total: int, target: int) -> float:
-    """With spare packs: H/Λ, plus the area by which the bound on P(T > t) exceeds the Erlang curve."""
+    """With spare packs: H/Λ, plus the area by which our bound exceeds the Erlang curve."""
     overall, growth = rates.sum(), math.exp(log_step(target) / 4)
 
     def area_beyond(time: float) -> float:

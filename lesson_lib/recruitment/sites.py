@@ -27,7 +27,12 @@ _ANTIBIOTIC_TRIAL = {
 
 @dataclass(frozen=True, eq=False)
 class Sites:
-    """Each site's name and its rate of arrivals, in the same order, and its first day if known."""
+    """A trial's sites, each in the same place in all three lists.
+
+    - `names`: what each site is called.
+    - `rates`: λ_i, in patients a day.
+    - `opens`: o_i, the day on which each opens, or None if that is not known.
+    """
 
     names: list[str]
     rates: Floats
