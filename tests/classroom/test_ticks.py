@@ -61,6 +61,10 @@ TRUE = cases(
     (sp.Product(k, (k, 1, n)), "=", sp.factorial(n)),
     (Derivative(g(x) ** 2, x), "=", 2 * g(x) * Derivative(g(x), x)),
     (p**2, "<", p, {"given": [p < 1]}),
+    (sp.Symbol("z") ** 2 + 1, ">", 0),
+    (Integral(sp.tan(x), (x, 0, sp.pi / 4)), "=", log(2) / 2),
+    (Integral(exp(x) / (1 + exp(x)) ** 2, (x, -oo, oo)), "=", 1),
+    (Derivative(n**2, n), "=", 2 * n),
     (p**2, "<=", p, {"given": [p <= 1]}),
     (x * (1 - x), ">=", 0, {"given": [x >= 0, x <= 1]}),
     (i / N, "<", 1, {"given": [i < N]}),
@@ -150,6 +154,7 @@ def test_a_line_without_a_value_does_not_even_equal_itself(line):
         (Derivative(y, x), 0, {"given": [sp.Eq(y, x**2)]}, "ties the variable"),
         (sp.Symbol("x^2") - x**2, 0, {}, "a symbol and a power"),
         (y * sp.Symbol("x+1"), 0, {}, "prints like a formula"),
+        (sp.bell(n), sp.bernoulli(n + 1), {}, "both print as B"),
         (sp.Function("sin")(x), 0, {}, "prints like the standard one"),
         (x, 7, {"given": [x > 1, x < 0]}, "no rational numbers"),
         (p, 7, {"given": [p < 0]}, "make false"),
@@ -211,11 +216,39 @@ def test_the_banner_names_the_points_that_were_left_out(first, second, options, 
         (Limit(sp.floor(exp(x) / 1000 - t), t, 0), sp.floor(exp(x) / 1000), r"$\left\lfloor"),
         (sp.binomial(j * k + 1000, j * k + 1000), 1, r"$j k + 1000 \ge 0$"),
         (Limit(sin(sp.pi * n, evaluate=False), n, oo), 0, "$n$ runs over whole numbers"),
+        (Sum(p**k / 9**k, (k, 0, oo)), Sum(p**k / 9**k, (k, 0, oo)), "each sum, integral"),
+        (Sum(1 / k / log(k), (k, 2, oo)), Sum(1 / k / log(k), (k, 2, oo)), "each sum, integral"),
+        (
+            Derivative(Integral(g(x, t), (x, 0, oo)), t),
+            Integral(Derivative(g(x, t), t), (x, 0, oo)),
+            "$g$ is smooth and derivatives, limits, sums and integrals may be taken in either order",
+        ),
         (Integral(2 * x, x), x**2, "each indefinite integral has the constant"),
     ],
 )
 def test_the_banner_says_what_sympy_took_for_granted(first, second, proviso):
     assert f"provided that {proviso}" in banner(first, "=", second)
+
+
+ENDLESS, TINY = Sum(1 / sqrt(n), (n, 1, oo)), sp.Rational(1, 10**6)
+
+
+@pytest.mark.parametrize(
+    ("first", "relation", "second", "options"),
+    cases(
+        (Integral(1 / (1 + sp.cos(x)), (x, 0, p)), "=", sp.tan(p / 2)),
+        (Integral(1 / (1 + sp.cos(x)), (x, 0, 4)), "<", 0),
+        (Integral(g(n), (n, 0, 1)), "=", 1, {"where": {g(x): sp.cos(2 * sp.pi * x)}}),
+        (Derivative(g(n), n), "=", 0, {"where": {g(x): sin(sp.pi * x)}}),
+        (Integral(sp.floor(n, evaluate=False), (n, 0, 3)), "=", sp.Rational(9, 2)),
+        (Integral(g(p), (p, -TINY, 1)), "=", (1 - TINY**2) / 2, {"where": {g(x): abs(x)}}),
+        (ENDLESS + 1, ">", ENDLESS),
+        (terms(ENDLESS, -ENDLESS), "=", 0),
+    ),
+)
+def test_a_false_step_that_sympy_believes_gets_no_tick(first, relation, second, options):
+    with pytest.raises(StepError, match=r"is (undecided|false)"):
+        step(first, relation, second, **options)
 
 
 def test_a_parabola_is_proved_positive_only_if_it_has_no_real_root():

@@ -105,7 +105,10 @@ def refuse_lookalikes(expressions: Sequence[sp.Basic], where: Where) -> None:
         name = call.func.__name__
         if isinstance(call, AppliedUndef) and name in accepted_latex_functions:
             raise ValueError(f"the function {name} prints like the standard one; rename it")
+        letter = re.match(r"\\?[A-Za-z]+(?=_)", typeset(call))  # as in B_n
         by_name = typeset(call) == typeset(sp.Function(name)(*call.args))
+        if letter and str(call.func.__module__).startswith("sympy.functions"):
+            name, by_name = letter[0], True
         if by_name and names.setdefault(name, call.func) != call.func:
             raise ValueError(f"two different functions both print as {name}")
 

@@ -295,8 +295,8 @@ def _roots(edge: sp.Expr, x: sp.Symbol, values: Values, low: Number, high: Numbe
     if x not in edge.free_symbols:
         return []
     try:
-        if coefficients := _coefficients(edge, x):
-            found = calculus.polynomial_roots([_recipe(c)(values) for c in coefficients])
+        if polynomial := coefficients(edge, x):
+            found = calculus.polynomial_roots([_recipe(c)(values) for c in polynomial])
         else:
             found = calculus.crossings(_along(edge, x, values), low, high)
     except (Undefined, Diverges, Unsure):
@@ -305,7 +305,8 @@ def _roots(edge: sp.Expr, x: sp.Symbol, values: Values, low: Number, high: Numbe
 
 
 @lru_cache(maxsize=1024)
-def _coefficients(edge: sp.Expr, x: sp.Symbol) -> list[sp.Expr]:
+def coefficients(edge: sp.Expr, x: sp.Symbol) -> list[sp.Expr]:
+    """Those of its numerator, if that is a small polynomial in x, whose roots can all be found."""
     top = edge.as_numer_denom()[0]
     if any(power.exp.is_Integer and abs(power.exp) > 8 for power in top.atoms(sp.Pow)):
         return []

@@ -72,7 +72,21 @@ def follows(before: sp.Expr, relation: str, after: sp.Expr, given: Sequence[sp.R
             for case in cover
         ):
             return True
-    return relation != "=" and proves(gap, relation)
+    if relation != "=" and proves(gap, relation):
+        return True
+    # The banner says that symbols are real, which SymPy does not assume of a plain one.
+    plain = (x for x in gap.free_symbols if x.is_Symbol and x.is_real is None)
+    real = {x: sp.Symbol(x.name, **x.assumptions0, real=True) for x in plain}
+    relations = [x for x in (r.xreplace(real) for r in given) if isinstance(x, sp.Rel)]
+    return bool(real) and follows(before.xreplace(real), relation, after.xreplace(real), relations)
+
+
+def comes_out(process: sp.Expr, given: Sequence[sp.Rel]) -> bool:
+    """Whether SymPy finds a closed form wherever the relations hold."""
+    return any(
+        not any(evaluated(_in_case(evaluated(process), case)).has(*PROCESSES) for case in cover)
+        for cover in itertools.chain[Cover]([[()]], covers(given))
+    )
 
 
 def _without_bars(expression: sp.Expr, given: Sequence[sp.Rel]) -> sp.Expr:
@@ -262,4 +276,11 @@ def _splits(gap: sp.Expr, relation: str) -> Iterator[Cover]:
 def _in_case(expression: sp.Expr, case: Case) -> sp.Expr:
     for x, replacement in case:
         expression = expression.subs(x, replacement)
-    return expression
+    return expression.replace(lambda node: isinstance(node, sp.Rel), _decided)
+
+
+def _decided(condition: sp.Rel) -> sp.Basic:
+    """A condition of a Piecewise, or its truth if the sign of its two sides' gap is known."""
+    gap = condition.lhs - condition.rhs
+    sign = _sign(gap, depth=0) if gap.is_real else ""
+    return condition.func({"+": 1, "-": -1}[sign], 0) if sign in ("+", "-") else condition

@@ -1,12 +1,13 @@
 """What SymPy takes for granted, where no test point can be relied on to show it up."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
 from sympy.functions.elementary.trigonometric import TrigonometricFunction
 
 from lesson_lib.classroom._checker.calculus import NO_CORNER
+from lesson_lib.classroom._checker.hazards import is_open_ended
 from lesson_lib.classroom._checker.numbers import JUMPS, PROCESSES, edges
 from lesson_lib.classroom._typeset import typeset
 
@@ -42,6 +43,15 @@ def taken_for_granted(line: sp.Expr, never_zero: Callable[[sp.Expr], bool]) -> I
         for factor in _generic_factors(process):
             if factor.free_symbols <= line.free_symbols and not never_zero(factor):
                 yield rf"${typeset(factor)} \ne 0$"
+
+
+def of_unsolved(line: sp.Expr, unsolved: Sequence[sp.Expr]) -> Iterator[str]:
+    """SymPy treats what it cannot work out as finite, and moves other operations inside it."""
+    for part in unsolved:
+        yield "each sum, integral and limit is finite"
+        for outer in line.atoms(sp.Derivative, *PROCESSES) - {part}:
+            if outer.has(part) and (isinstance(outer, sp.Derivative) or is_open_ended(outer)):
+                yield "derivatives, limits, sums and integrals may be taken in either order"
 
 
 def _oscillates(node: sp.Expr) -> bool:

@@ -3,7 +3,7 @@
 import signal
 import threading
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -11,7 +11,7 @@ import sympy as sp
 from mpmath import mp
 from sympy.core.function import AppliedUndef
 
-from lesson_lib.classroom._checker import notation, numbers, proving, provisos
+from lesson_lib.classroom._checker import hazards, notation, numbers, proving, provisos
 from lesson_lib.classroom._checker.calculus import DIGITS, Diverges, Number, Undefined, Unsure
 from lesson_lib.classroom._checker.conditions import Conditions
 from lesson_lib.classroom._checker.numbers import JUMPS, PROCESSES, Point
@@ -41,7 +41,7 @@ class Chain:
     ) -> None:
         notation.refuse_lookalikes([*lines, *given], where)
         self.where = notation.resolved(where)
-        self.shown = lines
+        self.shown, self._as_written = lines, where
         self.lines = [notation.written_out(line, self.where) for line in lines]
         relations = [notation.written_out(relation, self.where) for relation in given]
         if sp.false in relations:
@@ -113,6 +113,8 @@ class Chain:
         )
         if index == 0:
             return
+        for each in range(0 if index == 1 else index, index + 1):  # a counterexample comes first
+            self._refuse_hazards(each)
         pair = self.lines[index - 1 : index + 1]
         processes = [node for line in pair for node in line.atoms(*PROCESSES)]
         if "unsure" in verdicts and any(node.has(*JUMPS) for node in processes):
@@ -126,6 +128,26 @@ class Chain:
             for node in sorted(processes, key=sp.default_sort_key):
                 self._check_alone(node)
             self.findings.untested.append(index + 1)
+
+    def _refuse_hazards(self, index: int) -> None:
+        line = self.lines[index]
+        for base in hazards.hidden_poles(_by_definition(line), self.conditions.given):
+            raise Fault(f"undecided: {base} may be 0 inside the range of an integral")
+        for x in sorted(hazards.overstepped(line), key=str):
+            free = {x: sp.Symbol(x.name, real=True)}
+            where = {k.xreplace(free): v.xreplace(free) for k, v in self._as_written.items()}
+            freed = notation.written_out(self.shown[index].xreplace(free), notation.resolved(where))
+            if str(proving.evaluated(freed)) != str(proving.evaluated(line)):
+                raise Fault(
+                    f"undecided: it rests on what is assumed of {x}, which runs over other values "
+                    "too. Declare it with real=True only"
+                )
+        parts = hazards.unsolved(line, self.conditions.given)
+        for part in (x for x in parts if x.free_symbols <= set(self.conditions.symbols)):
+            with suppress(Undefined, Unsure):
+                if mp.isinf(numbers.value(self.numerical(part), self.starts[0])):
+                    raise Fault(f"undecided: SymPy takes {part} to be finite, and it may not be")
+        self.findings.provisos.update(provisos.of_unsolved(line, parts))
 
     def _check_alone(self, process: sp.Expr) -> None:
         """Test SymPy's value for one part of a line that cannot be worked out as a whole."""
@@ -174,7 +196,8 @@ class Chain:
         edges = [edge.xreplace(signed) for line in pair for edge in _parameter_edges(line)]
         points = self.starts + self.conditions.edge_points(self.starts, edges)
         if any(map(numbers.is_rough, pair)):
-            return points[:40]
+            is_periodic = any(line.has(sp.sin, sp.cos, sp.tan) for line in pair)
+            return points[:40] + self.conditions.ordinary_points(16 * is_periodic, far=True)
         return points[:150] + self.conditions.ordinary_points(16, far=True)
 
     def _compare(self, index: int, relation: str, point: Point) -> str:

@@ -1,0 +1,78 @@
+"""Kinds of line that SymPy can get wrong between the test points. They are refused as undecided."""
+
+from collections.abc import Iterator, Sequence
+
+import sympy as sp
+
+from lesson_lib.classroom._checker import numbers, proving
+
+
+def is_open_ended(process: sp.Expr) -> bool:
+    """Whether a sum, product, integral or limit could fail to converge."""
+    if isinstance(process, sp.Limit):
+        return True
+    ends = [end for limits in process.limits for end in limits[1:]]
+    poles = isinstance(process, sp.Integral) and any(
+        base.has(*process.variables) and not base.is_positive
+        for base in _denominators(process.function)
+    )
+    return poles or any(end.is_infinite for end in ends)
+
+
+def unsolved(line: sp.Expr, given: Sequence[sp.Rel]) -> list[sp.Expr]:
+    """The open-ended parts that SymPy cannot work out, and so handles as finite numbers."""
+    parts = filter(is_open_ended, sorted(line.atoms(*numbers.PROCESSES), key=sp.default_sort_key))
+    return [part for part in parts if not proving.comes_out(part, given)]
+
+
+def hidden_poles(line: sp.Expr, given: Sequence[sp.Rel]) -> Iterator[sp.Expr]:
+    """Denominators that may touch 0 inside an integral's range, at points that we cannot list."""
+    for integral in sorted(line.atoms(sp.Integral), key=sp.default_sort_key):
+        for x, *ends in (limits for limits in integral.limits if len(limits) == 3):
+            for base in _denominators(integral.function):
+                is_hard = base.has(x) and not numbers.coefficients(base, x)
+                if is_hard and not _never_zero_between(base, x, *ends, given=given):
+                    yield base
+
+
+def _denominators(body: sp.Expr) -> list[sp.Expr]:
+    found = [x.base for x in body.atoms(sp.Pow) if not x.exp.is_nonnegative]
+    found += [sp.cos(*x.args) for x in body.atoms(sp.tan, sp.sec)]
+    found += [sp.sin(*x.args) for x in body.atoms(sp.cot, sp.csc)]
+    found += [x.args[0] for x in body.atoms(sp.coth, sp.csch)]
+    found += [1 / x for x in body.atoms(sp.gamma, sp.polygamma, sp.zeta)]
+    return sorted(found, key=sp.default_sort_key)
+
+
+def _never_zero_between(
+    base: sp.Expr, x: sp.Symbol, low: sp.Expr, high: sp.Expr, *, given: Sequence[sp.Rel]
+) -> bool:
+    if base.has(sp.gamma, sp.polygamma, sp.zeta):
+        return bool(base.is_positive)
+    u = sp.Dummy(positive=True)
+    inside = (low + high * u) / (1 + u)  # as u grows, this runs over the open range
+    if low.is_infinite or high.is_infinite:
+        inside = sp.log(u) if low.is_infinite and high.is_infinite else low + u
+        inside = high - u if low.is_infinite and not high.is_infinite else inside
+        if low == sp.oo or high == -sp.oo:
+            return False
+    if proving.never_zero(base.xreplace({x: inside}), given):
+        return True
+    if base.free_symbols != {x} or not (low.is_number and high.is_number):
+        return False
+    return sp.solveset(base, x, sp.Interval.open(*sorted([low, high]))) is sp.EmptySet
+
+
+def overstepped(line: sp.Expr) -> set[sp.Symbol]:
+    """Variables whose own assumptions may fail on the values that they run over."""
+    found = {x for node in line.atoms(sp.Derivative) for x in node.variables if _is_sparse(x)}
+    for x, *ends in (limits for node in line.atoms(sp.Integral) for limits in node.limits):
+        below = x.is_nonnegative and not all(end.is_extended_nonnegative for end in ends)
+        above = x.is_nonpositive and not all(end.is_extended_nonpositive for end in ends)
+        if below or above or _is_sparse(x):
+            found.add(x)
+    return found
+
+
+def _is_sparse(x: sp.Expr) -> bool:
+    return x.is_Symbol and (x.is_rational is not None or x.is_integer is not None)
