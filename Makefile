@@ -2,15 +2,21 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
 
-.PHONY: lab test test-install lint refresh bench
+# Each worker has one core, so more threads for linear algebra would only get in the other's way.
+PYTEST = OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest \
+	--numprocesses auto --maxprocesses 4 --dist loadgroup --no-loadscope-reorder
+
+.PHONY: lab test test-thorough test-install lint refresh bench
 
 lab: $(VENV)/.installed
 	$(BIN)/lesson-lib lab $(ARGS)
 
 test: $(VENV)/.installed-dev
-	$(BIN)/python -m pytest --doctest-modules --nbval --nbval-current-env \
-		--numprocesses auto --maxprocesses 4 --dist loadscope --no-loadscope-reorder \
-		lesson_lib tests notebooks exercises/solutions
+	$(PYTEST) -m 'not thorough and not install' --doctest-modules --nbval --nbval-current-env \
+		notebooks tests exercises/solutions lesson_lib
+
+test-thorough: $(VENV)/.installed-dev
+	$(PYTEST) -m 'thorough and not install' tests
 
 test-install: $(VENV)/.installed-dev
 	$(BIN)/python -m pytest -m install --numprocesses 2 tests/install

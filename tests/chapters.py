@@ -39,8 +39,12 @@ def stem(path):
     return path.stem
 
 
+@cache
 def sections(path):
-    """The cells under each second-level heading, by its text. Those before the first are under ""."""
+    """The cells under each second-level heading, by its text. Those before the first are under "".
+
+    Callers share them. Use `read` for cells to change.
+    """
     found = {"": []}
     for cell in read(path).cells:
         if cell.cell_type == "markdown" and cell.source.startswith("## "):

@@ -4,8 +4,18 @@ import shutil
 import pytest
 
 from tests.chapters import put_scripts_on_path
+from tests.sharing import shared_work
 
 put_scripts_on_path()
+
+
+@pytest.hookimpl(tryfirst=True)  # before the marks are read
+def pytest_collection_modifyitems(config, items):
+    for item in items:
+        if "book" in getattr(item, "fixturenames", ()):  # one such test would pay for the build
+            item.add_marker(pytest.mark.thorough)
+        if config.pluginmanager.hasplugin("xdist") and (group := shared_work(item)):
+            item.add_marker(pytest.mark.xdist_group(group))
 
 
 @pytest.fixture

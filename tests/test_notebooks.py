@@ -89,12 +89,14 @@ def test_a_wrong_step_in_any_derivation_is_caught(path):
             dataclasses.replace(derivation, steps=(before, wrong), model=None)
 
 
+@pytest.mark.thorough
 @every_notebook
 def test_figures_have_labelled_axes_and_nothing_is_clipped(path):
     for item in run(path.stem).all((Picture, Explorer)):
         assert_legible(item)
 
 
+@pytest.mark.thorough
 @every_notebook
 def test_explorers_survive_the_extremes_of_every_control(path):
     for explorer in run(path.stem).all(Explorer):

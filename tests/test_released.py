@@ -19,6 +19,7 @@ from lesson_lib.course.grading.running.environment import Environment
 from lesson_lib.course.grading.running.pool import open_pool
 from tests.chapters import MASTERS, NOTEBOOKS, ROOT, read, value_of
 
+pytestmark = pytest.mark.thorough
 RELEASES = ["e584146"]
 # A derivation keeps its tick, but its label may be corrected.
 TICKS = ["(Proved|Exact|Corrected|Refuted):", r"Numerical \(", "✓"]

@@ -8,6 +8,7 @@ from tests.browser.lab import cell_with, run_all
 from tests.browser.upload import UploadBox
 from tests.chapters import CHAPTERS, sections
 
+pytestmark = pytest.mark.thorough
 OWN_FILES = {
     "02": "Tag;Stück\n" + "".join(f"{day};{400 + 7 * day % 31}\n" for day in range(1, 61)),
     "05": "site,rate\nOrléans,0.2\nGraz,0.1\n",

@@ -3,6 +3,7 @@
 import sysconfig
 
 import nbformat
+import pytest
 
 from tests.browser.lab import cell_with, run_all
 from tests.chapters import read
@@ -26,6 +27,7 @@ def test_the_start_page_opens_with_a_picture_that_one_keystroke_makes_live(page,
     assert cell.locator("img.widget-image").count() == 1
 
 
+@pytest.mark.thorough
 def test_the_courses_own_pytest_is_found_from_a_cell(page, lab):
     cell = nbformat.v4.new_code_cell("import shutil; print('found', shutil.which('pytest'))")
     lab.write("path.ipynb", [cell])
@@ -35,6 +37,7 @@ def test_the_courses_own_pytest_is_found_from_a_cell(page, lab):
     assert output.startswith(f"found {sysconfig.get_path('scripts')}")
 
 
+@pytest.mark.thorough
 def test_chapter_2_fits_the_readers_file_and_a_slider_changes_one_picture(page, lab):
     folder, name = lab.folder, "notebooks/02_count_data.ipynb"
     mine = "Verkäufe im März\n\nTag;Stück\nMo;3\nDi;9\nMi;4\nDo;16\n"
@@ -64,6 +67,7 @@ def test_chapter_2_fits_the_readers_file_and_a_slider_changes_one_picture(page, 
     assert page.locator("mjx-merror").count() == 0
 
 
+@pytest.mark.thorough
 def test_a_blank_sheet_shows_a_sentence_and_no_traceback(page, lab):
     lab.open(page, "exercises/01_probability_basics.ipynb")
     run_all(page)

@@ -9,6 +9,7 @@ import pytest
 from tests.book import book_folder, stored
 from tests.chapters import NOTEBOOKS, ROOT, read
 
+pytestmark = pytest.mark.thorough
 LAPTOP, PHONE = {"width": 1280, "height": 800}, {"width": 360, "height": 740}
 
 SURVEY = r"""async () => {

@@ -7,6 +7,8 @@ from tests.browser.deck import HEIGHT, REDRAWN, WIDTH, Deck, pixels
 from tests.browser.lab import run_all
 from tests.chapters import NOTEBOOKS, read, sections, stem
 
+pytestmark = pytest.mark.thorough
+
 
 @pytest.fixture
 def present(page, lab):

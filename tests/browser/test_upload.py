@@ -12,6 +12,7 @@ from tests.browser.upload import UploadBox
 from tests.chapters import ROOT
 from tests.lab_server import environment, serve
 
+pytestmark = pytest.mark.thorough
 CODE = """from lesson_lib.classroom import Picture, Table, Upload
 from lesson_lib.recruitment import read_sites
 

@@ -129,6 +129,7 @@ def test_masters_are_never_overwritten(master):
     assert master.read_bytes() == MASTERS[0].read_bytes()
 
 
+@pytest.mark.thorough
 def test_a_student_can_check_a_half_done_sheet_with_nbval(master):
     sheets(master)
     sheet = read(sheet_of(master))

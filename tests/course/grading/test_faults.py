@@ -24,6 +24,7 @@ def assert_grader_error(course, cause):
     assert course.exercises("ada") == {}
 
 
+@pytest.mark.thorough
 def test_a_kernel_that_does_not_start_is_no_zero_and_is_tried_again(course, monkeypatch):
     save(course.folder / "broken/ipykernel/__init__.py", b"raise ImportError('no kernel here')")
     with monkeypatch.context() as patch:
@@ -34,6 +35,7 @@ def test_a_kernel_that_does_not_start_is_no_zero_and_is_tried_again(course, monk
     assert course.points("ada") == FULL
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize(
     ("setup", "cause"),
     [
@@ -49,6 +51,7 @@ def test_a_master_that_fails_here_is_no_zero(tmp_path, setup, cause):
     assert_grader_error(course, cause)
 
 
+@pytest.mark.thorough
 def test_a_setup_that_breaks_during_the_run_is_no_zero(tmp_path):
     master = copy.deepcopy(MASTER)
     works_once = f"open({str(tmp_path / 'once')!r}, 'x').close()"
@@ -110,6 +113,7 @@ def test_unusable_submissions_are_named(course, capsys, source, message):
     assert message in capsys.readouterr().err
 
 
+@pytest.mark.thorough
 def test_the_shipped_masters_are_the_default(tmp_path):
     sheet = ROOT / "exercises" / MASTERS[0].name
     assert main(["grade", str(sheet), "--out", str(tmp_path)]) == 0

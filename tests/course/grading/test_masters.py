@@ -82,6 +82,7 @@ finally:
 """
 
 
+@pytest.mark.thorough
 def test_nbgrader_gives_the_same_points(tmp_path):
     pytest.importorskip("nbgrader")
     name, master = MASTERS[0].name, read(MASTERS[0])
@@ -158,6 +159,7 @@ def test_a_master_may_be_marked_wholly_by_hand(tmp_path, flags):
     assert (course.rows["ada"]["status"], course.rows["ada"]["manual_points"]) == ("graded", "5")
 
 
+@pytest.mark.thorough
 def test_every_run_reports_each_check_that_the_blank_sheet_passes(tmp_path, capsys):
     swallows = """
         import unittest
@@ -207,6 +209,7 @@ def test_a_masters_own_names_and_local_variables_are_left_to_it(tmp_path):
     assert (course.points("right"), course.points("wrong")) == (1, 0)
 
 
+@pytest.mark.thorough
 def test_on_a_shipped_sheet_numpys_names_do_no_harm_and_an_error_is_not_called_a_blank(tmp_path):
     answers = {
         "ch01-counterexample-answer": "from numpy import *\nbad_leads = {1: 0.78, 30: 0.22}",

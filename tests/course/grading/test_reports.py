@@ -77,6 +77,7 @@ def test_progress_counts_every_row(course, capsys):
     assert "[6/6] kept from an earlier run: 5" in shown
 
 
+@pytest.mark.thorough
 def test_in_a_browser_the_hardest_exercise_comes_first_and_names_are_text(course, page):
     page.goto((course.out / "summary.html").as_uri())
     hardest, second = page.locator(".exercises tbody tr:first-child").all()[:2]

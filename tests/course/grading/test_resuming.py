@@ -13,6 +13,7 @@ import pytest
 from lesson_lib.course.grading.running import processes
 from tests.course.grading.classwork import FULL, RIGHT, WRONG, Course, answered, save
 
+pytestmark = pytest.mark.thorough
 UNCONFINED = ("--sandbox", "off")  # the sheets here write outside their folders
 
 

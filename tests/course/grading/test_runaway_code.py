@@ -10,6 +10,7 @@ import pytest
 from lesson_lib.course.grading.running import desk, processes
 from tests.course.grading.classwork import FULL, RIGHT, Course, answered, insert_after
 
+pytestmark = pytest.mark.thorough
 # Each bounds itself, in case the grader does not.
 SPIN = "import time\nend = time.time() + 900\nwhile time.time() < end:"
 HOG = "hog = [b'x' * 10**7 for _ in range(80)]"

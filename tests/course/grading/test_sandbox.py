@@ -106,6 +106,7 @@ def test_the_sandbox_stops_what_works_without_it(can_confine, tmp_path, monkeypa
     assert not list(long_name.iterdir())
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("method", ["fork", "spawn"])
 def test_nothing_is_left_for_the_next_student(can_confine, tmp_path, monkeypatch, method):
     monkeypatch.setattr(desk, "START_METHOD", method)
@@ -137,6 +138,7 @@ def test_the_solutions_inside_an_installed_wheel_are_hidden(can_confine, tmp_pat
     assert seen == f"False {package / '__init__.py'}\n"
 
 
+@pytest.mark.thorough
 def test_a_master_that_needs_an_outside_file(can_confine, tmp_path, capsys):
     table = save(tmp_path / "data/table.csv", b"1")
     master = master_of(["a"], f"size = len(open({str(table)!r}).read())")
@@ -160,6 +162,7 @@ def test_a_master_that_needs_an_outside_file(can_confine, tmp_path, capsys):
         assert NOT_CONFINED not in summary(course)
 
 
+@pytest.mark.thorough
 @pytest.mark.skipif(sys.platform != "linux", reason="elsewhere bubblewrap is not looked for")
 @pytest.mark.parametrize(
     ("program", "cause"),
