@@ -16,6 +16,7 @@ products is much faster than NumPy.
 """
 
 import math
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -57,9 +58,10 @@ class Product(NamedTuple):
     def respond(self, level: float, alpha: float) -> Response:
         """What Nature's density does to this level."""
         (a, b), z = self._shifts(alpha), (level - self.mean) / self.sd
-        log_odds = (a + b) * (z - (a - b) / 2) + _tail(b + z)[0] - _tail(a - z)[0]
-        short_chance, missed, spent_above = _side(a, z, -log_odds)
-        _, unused, spent_below = _side(b, -z, log_odds)  # the mirror image
+        above, below = _tail(a - z), _tail(b + z)
+        log_odds = (a + b) * (z - (a - b) / 2) + below[0] - above[0]  # ln(B/A)
+        short_chance, missed, spent_above = _side(a, z, above, -log_odds)
+        _, unused, spent_below = _side(b, -z, below, log_odds)  # the mirror image
         shortfall, leftover = self.sd * missed, self.sd * unused
         cost = self.underage * shortfall + self.overage * leftover
         return Response(cost, spent_above + spent_below, shortfall, leftover, short_chance)
@@ -89,7 +91,7 @@ def _solve_odds(k: float, log_odds: float) -> float:
     target, step = abs(log_odds), math.inf
     # The left side is odd in y and convex for y > 0, so the method cannot fail from a start above
     # the root. Both of these are.
-    y = min(target / (2 * (k + _tail(k)[1])), k + math.sqrt(2 * target))
+    y = min(target / (2 * (k + _slope_at(k))), k + math.sqrt(2 * target))
     while step > 1e-8 * y:
         (log_below, slope_below), (log_above, slope_above) = _tail(k + y), _tail(k - y)
         step = (2 * k * y + log_below - log_above - target) / (2 * k + slope_below + slope_above)
@@ -99,13 +101,22 @@ def _solve_odds(k: float, log_odds: float) -> float:
     return math.copysign(y, log_odds)
 
 
-def _side(shift: float, edge: float, log_odds: float) -> tuple[float, float, float]:
+@lru_cache(maxsize=512)
+def _slope_at(k: float) -> float:
+    """φ(k)/Φ(k), remembered because a product keeps its k throughout a search for a price."""
+    return _tail(k)[1]
+
+
+def _side(
+    shift: float, edge: float, tail: tuple[float, float], log_odds: float
+) -> tuple[float, float, float]:
     """One of Nature's two humps, in standard units: the part of N(shift, 1) beyond `edge`.
 
-    Demand falls in it with these log odds. Returns that chance, what the hump adds to the expected
-    distance beyond the edge, and what it adds to the divergence from N(0, 1).
+    `tail` is `_tail(shift - edge)`, and demand falls in the hump with these log odds. Returns that
+    chance, what the hump adds to the expected distance beyond the edge, and what it adds to the
+    divergence from N(0, 1).
     """
-    log_mass, ratio = _tail(shift - edge)  # the hump's mean is shift + ratio
+    log_mass, ratio = tail  # the hump's mean is shift + ratio
     log_chance = min(log_odds, 0) - math.log1p(math.exp(-abs(log_odds)))
     chance = math.exp(log_chance)
     divergence = shift * (shift / 2 + ratio) + log_chance - log_mass

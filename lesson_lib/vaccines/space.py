@@ -44,13 +44,6 @@ def fit(
     """
     members = [(i, products[i]) for i in limit.members]
 
-    @cache
-    def levels_at(price: _Price) -> list[float]:
-        levels = caps.copy()
-        for i, product in members:
-            levels[i] = min(caps[i], product.level(alpha, _log_odds(product, price)))
-        return levels
-
     def excess(levels: list[float]) -> float:
         return sum([p.volume * (levels[i] - p.stock) for i, p in members]) - limit.room
 
@@ -59,6 +52,14 @@ def fit(
     if limit.room == 0:  # every high price fits, and only the least of them is a saving
         wanting = [p for i, p in members if caps[i] > p.stock]
         return _shrink(members, caps, 0.0), first_benefit(wanting, alpha)
+
+    @cache
+    def levels_at(price: _Price) -> list[float]:
+        levels = caps.copy()
+        for i, product in members:
+            levels[i] = min(caps[i], product.level(alpha, _log_odds(product, price)))
+        return levels
+
     price = _least_price(lambda price: excess(levels_at(price)), [p for _, p in members])
     levels = levels_at(price)
     if (spill := excess(levels)) > 0:  # a rounding error, which must not overfill
