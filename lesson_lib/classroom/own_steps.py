@@ -62,7 +62,8 @@ def check_derivation(
     try:
         derivation = derive("Your derivation", subject, *lines, given=given)
     except (StepError, ValueError) as error:
-        raise CheckFailed(str(error), hint) from None
+        # The conditions are the question's, so a student cannot add one.
+        raise CheckFailed(str(error).partition(", or state a condition")[0], hint) from None
     if not reached(last := lines[-1][1]):
         problem = f"Every step holds, but the last line must {wanted}. Yours is {brief(last)}."
         raise CheckFailed(problem, hint)

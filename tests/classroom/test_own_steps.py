@@ -69,6 +69,7 @@ def test_a_bound_must_point_the_right_way_and_reach_the_goal():
     for answer, message in [
         ([FIRST, ("<=", 1)], "must be the least bound"),
         ([FIRST, ("<", half**2)], "line 2 is false at p = 1/2"),
+        ([FIRST, ("<=", 2 + sp.sin(p))], "undecided.*Try a smaller step\nHint"),
         ([FIRST, ("<=", 1), (">=", half**2)], "Line 3 uses >="),
     ]:
         with pytest.raises(CheckFailed, match=message):
