@@ -12,7 +12,7 @@ import math
 from collections.abc import Callable, Mapping
 
 import numpy as np
-from scipy.special import ndtr, ndtri
+from scipy.special import ndtr, ndtri  # the normal cdf Φ, and its quantile
 
 from lesson_lib._arguments import (
     Floats,
@@ -69,6 +69,8 @@ def delivered_service(
 
         P(S ≤ x) = Σ P(L = ℓ) Φ((x - μ ℓ) / (σ √ℓ)).
 
+    If σ √ℓ is 0, the demand is certain, and Φ gives way to 1 if x covers it and 0 if not.
+
     - `stock`: x, the packs in hand when the order is placed.
     - `demand_mean`: μ, the mean of one day's demand, in packs.
     - `demand_sd`: σ, the standard deviation of one day's demand, in packs.
@@ -94,6 +96,9 @@ def reorder_point(
 
         Σ P(L = ℓ) Φ((x - μ ℓ) / (σ √ℓ)) ≥ service_level.
 
+    It is found by halving an interval, and is not rounded to whole packs. A normal demand can be
+    negative, and so can x, if the level is low and σ is large beside μ.
+
     - `service_level`: the chance of no shortage that is asked for, strictly between 0 and 1.
     - `demand_mean`: μ, the mean of one day's demand, in packs.
     - `demand_sd`: σ, the standard deviation of one day's demand, in packs.
@@ -110,8 +115,9 @@ def reorder_point(
     chances, means, sds = _mixture(demand_mean, demand_sd, lead_pmf)
 
     def is_enough(stock: float) -> bool:
+        """Whether `delivered_service` reaches the level, or misses it only by rounding."""
         scores = _scores(stock, means, sds)
-        if level > 0.5:  # a small chance of a shortage keeps digits that its complement loses
+        if level > 0.5:  # floats hold a small chance of a shortage better than a service near 1
             return bool(chances @ ndtr(-scores) <= (1 - level) * (1 + _ROUNDING) + _ROUNDING / 8)
         return bool(chances @ ndtr(scores) >= level * (1 - _ROUNDING))
 
@@ -147,7 +153,7 @@ def _mixture(
 
 
 def _scores(stock: float, means: Floats, sds: Floats) -> Floats:
-    """By how many standard deviations the stock exceeds each mean."""
+    """By how many standard deviations the stock exceeds each mean: ±∞ if the demand is certain."""
     # Three days at 1.1 need 3.3, although in floating point the product is a little more.
     certain = np.where(stock >= means * (1 - _ROUNDING), np.inf, -np.inf)
     with np.errstate(over="ignore"):

@@ -69,7 +69,7 @@ def expected_duration(start: int, goal: float, p: float) -> float:
 
 def _win(start: int, goal: float, p: float) -> Any:
     """a_i, with as many digits as the caller has asked mpmath for."""
-    if start in (0, goal) or p in (0, 1):
+    if start in (0, goal) or p in (0, 1):  # the end is certain: True counts as 1, and False as 0
         return start == goal or (start > 0 and p == 1)
     if p == 0.5:
         return start / goal

@@ -10,6 +10,10 @@ Start with:
 - `dual_steps`: every basis of Prékopa's dual algorithm, to compare with pivots done by hand
 - `moments_of`: the moments of a known distribution, to try the bounds on
 - `unimodal_bounds`: tighter bounds for a distribution with one peak
+
+To read the algorithm, begin at `Programme.bases` in `_dual.py`, which has the three steps of part
+4.2. `_system.py` builds its polynomials, and `_ratio_test.py` (part 4.2) or `_structure.py` (part
+4.3) picks the point that enters. The other private files deal with arguments, rounding and speed.
 """
 
 from lesson_lib.moments.chains import chain_pmf

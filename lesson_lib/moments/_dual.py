@@ -60,7 +60,7 @@ class Programme:
         return self.solution(last)
 
     def bases(self, *, slide: bool) -> Iterator[list[int]]:
-        """Each basis in turn, up to the one whose bound is sharp. `slide` only saves time."""
+        """Each basis in turn, up to the one whose bound is sharp. `slide` skips some, for speed."""
         # 1. Start from a dual feasible basis.
         basis, seen = self.rule.start(), set()
         while tuple(basis) not in seen:
@@ -89,7 +89,7 @@ class Programme:
         return Fraction(dot(q.numerators, self.moments), q.denominator * self.moments_denominator)
 
     def _negative_weights(self, lifts: dict[int, Polynomial]) -> dict[int, Fraction]:
-        """The weight w_b is the `mean` of the L for b. Fractions are slow, so skip the others."""
+        """Each w_b below 0. It is the `mean` of the L for b, but we test the sign first, for speed."""
         return {
             b: Fraction(numerator, L.denominator * self.moments_denominator)
             for b, L in lifts.items()
@@ -124,11 +124,14 @@ class Programme:
         """A short cut: `leaving` has leapfrogged its partner, so do the pair's whole walk at once.
 
         The walk ends when the weight at the pair's back is no longer negative. Let u and v be the
-        lifts for the pair's old points. With its front at z, that weight has the sign of the mean
-        of v(z) u - u(z) v, which changes only once on the way. So bisection finds the place.
+        lifts for the pair's old points, so both are 0 at the `others`. With the pair's front at z,
+        v(z) u - u(z) v is 0 there too. So it is a positive multiple of the lift for the back, and
+        its mean, v(z) E u - u(z) E v, has the sign of that weight. As a polynomial in z this is
+        `back`. It changes sign at most once before the `wall`, so bisection finds the place.
         """
         partner, step = (leaving + entering) // 2, (entering - leaving) // 2
         others = [b for b in lifts if b not in (leaving, partner)]
+        # The distance to the next basis point ahead, or to just beyond the end of the support.
         wall = min(abs(z - partner) for z in (-1, len(self.f), *others) if (z - partner) * step > 0)
         path = range(partner, partner + wall * step, step)
         u, v = lifts[leaving].numerators, lifts[partner].numerators

@@ -2,7 +2,8 @@
 
 Lifting q closes the gap q(z) - f(z) wherever L(z) < 0, and the point with the smallest ratio
 gap / -L(z) enters. L is a multiple of the product of all z - b over the points b that are kept,
-so counting gives its sign. `_shortlist` only spares us most of the exact arithmetic.
+so counting gives its sign. With other exponents L is no such product, but has the same signs (part
+4.7). `_shortlist` only spares us most of the exact arithmetic, and can be skipped.
 
 Ties are broken as if f had lost a tiny multiple of z^(m+1), so no basis can come round twice.
 """
@@ -35,7 +36,11 @@ class RatioTest:
         self.shortlister = Shortlister(system, self.f)
 
     def start(self) -> list[int]:
-        """Begin with the flat line through the highest dot, and gain one point at a time."""
+        """Begin with the flat line through the highest dot, and gain one point at a time.
+
+        Gaps may be closed where the product is positive, or where it is negative. We prefer the
+        first, so part 4.2's hand case starts from 3, 4, where the chapter takes 1, 3.
+        """
         basis = [int(self.f.argmax())]
         while len(basis) < self.size:
             sign = 1 if (self._product_signs(basis) > 0).any() else -1
@@ -45,10 +50,9 @@ class RatioTest:
     def entering(self, kept: Sequence[int], leaving: int) -> int | None:
         """The point that q touches next as it is lifted at `leaving`, if there is one."""
         signs = self._product_signs(kept)
-        closing = -signs[
-            leaving
-        ]  # L is 1 at `leaving`, so negative where the product's sign differs
-        return self._first_to_touch(kept, closing) if closing in signs else None
+        # L is 1 at `leaving`, so it is negative wherever the product has the opposite sign.
+        opposite = -signs[leaving]
+        return self._first_to_touch(kept, opposite) if opposite in signs else None
 
     def _first_to_touch(self, kept: Sequence[int], sign: int) -> int:
         """Of the points where the product has this sign, the one whose gap closes first."""
@@ -62,7 +66,8 @@ class RatioTest:
         lifts = self.system.lifts(sorted([*kept, guess]))
         gaps = self.shortlister.exact_gaps(self.system.through(lifts, self.f), candidates)
         sooner = candidates[gaps < 0]
-        minus_L = self.system.at(lifts[guess].numerators, sooner)  # up to a positive factor
+        # The lift for the guess is 0 on `kept`, as L is, so it is a positive multiple of -L.
+        minus_L = self.system.at(lifts[guess].numerators, sooner)
         ratios = dict(zip(sooner.tolist(), map(Fraction, gaps[gaps < 0], minus_L), strict=True))
         return min(ratios, key=lambda z: ratios[z], default=guess)
 

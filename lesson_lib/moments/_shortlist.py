@@ -52,7 +52,12 @@ class Shortlister:
         """Each gap over the product of all z - b, with a bound on its error.
 
         That is the divided difference of the gaps at `kept` and z (part 4.3), whichever q they came
-        from, up to a shift and a positive factor that are the same for every z.
+        from, up to a shift and a positive factor that are the same for every z. To find it, take
+        from the gaps the polynomial that matches them on `kept` (Lagrange's formula), and divide:
+
+            gap(z) / Π (z - b)  -  Σ gap(b) / (height(b) (z - b)).
+
+        These are `own` and `terms`. The height of b is the product of b - c over the other kept c.
         """
         z, gaps, b = self.z, self.gaps, list(kept)
         unknown = np.zeros(where.size), np.full(where.size, np.inf)

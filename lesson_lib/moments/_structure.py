@@ -52,11 +52,17 @@ class Structure:
         for z in {0, self.r, self.r + 1, *[b + 1 for b in basis]}.difference(basis, [self.n + 1]):
             to_the_right = self.size - bisect_left(basis, z)
             if self._sign_of_difference(basis, z) == (-1 if to_the_right % 2 else 1):
-                return False
+                return False  # D and the product have the same sign, so f is above q at z
         return True
 
     def _sign_of_difference(self, basis: Sequence[int], z: int) -> int:
-        """The sign of D, which is worked out from f at z and on the basis."""
+        """The sign of D, the top coefficient of the polynomial that equals f on the basis and at z.
+
+        D is positive if that polynomial ends by rising. For a step up it rises at the jump, and then
+        turns once between each two of the points from r on (part 4.3). For a spike it is the lift
+        for r, whose denominator has a negative factor for each point beyond r. Either way, D is
+        positive when the points from r on are odd in number.
+        """
         if self.kind == "smooth":
             return self.sign
         from_r_on = self.size - bisect_left(basis, self.r) + (z >= self.r)

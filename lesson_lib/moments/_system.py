@@ -108,12 +108,17 @@ class System:
             product = [low - b * high for high, low in pairwise([0, *product, 0])]
         positive, negative = product[:-1], [-c for c in product[:-1]]
         for b in points:
+            # Long division by z - b. The sign goes on top, to keep the denominator positive.
             height, carry = math.prod([b - other for other in points if other != b]), 0
             quotient = [carry := carry * b + c for c in (positive if height > 0 else negative)]
             yield Polynomial(quotient[::-1], abs(height))
 
     def _lifts_by_elimination(self, basis: Sequence[int]) -> list[Polynomial]:
-        """Solve the equations, without fractions. Each divisor is a Vandermonde determinant."""
+        """Solve the equations by row operations, which turn the identity into the lifts.
+
+        Rows are multiplied up, so that no fraction appears, and the division by `previous` is always
+        exact (Bareiss's method). Each diagonal is a Vandermonde determinant, so positive (part 4.7).
+        """
         size = len(basis)
         table = np.hstack([self.rows[:size, basis], np.identity(size, dtype=object)])
         previous = 1

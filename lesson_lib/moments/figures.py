@@ -224,8 +224,9 @@ def explore_pivots() -> Explorer:
         state = f"Pivot {done}: weights {listed}. The {side} bound is {float(step.bound):.4f}"
         if done == len(steps) - 1:
             return f"{state}, and sharp: no weight is negative."
+        (leaving,) = set(step.points) - set(steps[done + 1].points)
         (entering,) = set(steps[done + 1].points) - set(step.points)
-        return f"{state}. Next, {points[weights.argmin()]} leaves and {entering} enters."
+        return f"{state}. Next, {leaving} leaves and {entering} enters."
 
     controls = {
         "pivots": slider("pivots", 0, 18, 0),

@@ -139,6 +139,7 @@ def dual_steps(
 
     A basis is m + 1 support points b, whose weights solve Σ b^k w_b = μ_k. Its bound is
     Σ f(b) w_b. The most negative weight leaves, until none is negative and the bound is sharp.
+    Any dual feasible basis will do to start, so the first may not be the one that you chose by hand.
 
     - `support`: the values z that X can take, as a list of increasing numbers in any unit.
     - `moments`: the m + 1 numbers μ_k = E X^k, starting with μ_0 = 1.

@@ -13,6 +13,11 @@ Start with:
 - `time_floor`: a time that no plan can beat
 - `antibiotic_sites`: the chapter's thirty sites
 - `read_sites`: your own sites, from a file
+
+To read the algorithms, begin at `recruits_pmf` in `_recruits.py` (part 5.1). Then read
+`expected_time` in `_duration.py` (part 5.4), `_local_search` in `allocation.py` (part 5.6) and
+`_branch_and_bound` in `floor.py` (part 5.7). `_moves.py` and `_panels.py` use methods from beyond
+the chapter, and the rest can be followed without them.
 """
 
 from lesson_lib.recruitment.allocation import best_stock, proportional_stock

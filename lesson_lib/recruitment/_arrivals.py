@@ -46,7 +46,11 @@ class Arrivals:
 
 
 def exactly(counts: Integers, means: Floats, cv: float = 0) -> Floats:
-    """P(X = count). Searches spend most of their time here, so the factorials are looked up."""
+    """P(X = n) for each count n and mean x, by way of its logarithm. -1e4 stands for ln 0.
+
+    The Poisson is ways × xⁿ × exp(-x), and the negative binomial is ways × xⁿ / (1 + x/k)^(n + k).
+    Searches spend most of their time here, so `ways`, which is 1/n! for the Poisson, is looked up.
+    """
     log_means = np.log(means, out=np.full(np.shape(means), -1e4), where=means > 0)
     logs = _log_ways(int(counts.max(initial=0)).bit_length(), cv)[counts] + counts * log_means
     return np.asarray(np.exp(logs - ((counts + cv**-2) * np.log1p(means * cv**2) if cv else means)))
@@ -86,6 +90,7 @@ def rate_range(cv: float) -> tuple[float, float]:
 def likely_range(means: Floats, stock: Integers, cv: float = 0) -> tuple[Integers, Integers]:
     """Each site's fewest and most recruits, but for a negligible chance (Bernstein's bound)."""
     low, high = (means * ratio for ratio in rate_range(cv))
+    # NEGLIGIBLE is exp(-46), and the bound's margins are √(2 × 46 x) and a further 2 × 46 / 3.
     ends = [low - 9.6 * np.sqrt(low), high + 9.6 * np.sqrt(high) + 31 * (means > 0)]
     fewest, most = np.clip(ends, 0, stock).astype(np.int64)
     return fewest, most

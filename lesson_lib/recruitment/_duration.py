@@ -4,7 +4,7 @@ As in the chapter, we cut the area into strips, and stop when the height is negl
 under way needs no longer than a new one, so the area beyond t is at most P(T > t) E[T].
 
 Our strips widen in proportion to t, so that far fewer are needed. That serves for known rates and
-sites that open together. `_panels` chooses the strips for the trials of part 5.8.
+sites open from day 0. `_panels` chooses the strips for the trials of part 5.8.
 """
 
 import math
@@ -36,7 +36,7 @@ def strips(arrivals: Arrivals, stock: Integers, target: int) -> tuple[Floats, Fl
 def survival_curve(rates: Floats, stock: Integers, target: int) -> tuple[Floats, Floats]:
     """Times a `log_step` apart that span the distribution of T, and P(T > t) at each."""
     time, growth = earliest(rates[stock > 0], target), math.exp(log_step(target))
-    # Hurry past the early times, at which the height is still 1.
+    # Hurry, 16 strips at a time, past the early times at which the trial has almost never finished.
     while running_and_finished(rates * time * growth**16, stock, target)[1] < TAIL:
         time *= growth**16
     times, heights = [time], [1.0]
@@ -47,7 +47,10 @@ def survival_curve(rates: Floats, stock: Integers, target: int) -> tuple[Floats,
 
 
 def strip_widths(times: Floats, target: int) -> Floats:
-    """The trapezoid rule in ln t. The first strip takes in all earlier ones, a geometric series."""
+    """The strips are one `step` wide in ln t, so the strip at t is step × t wide in days.
+
+    The first stands for all earlier ones too. Their heights are 1, and their widths a geometric series.
+    """
     step = log_step(target)
     return step * np.append(times[0] / -math.expm1(-step), times[1:])
 
@@ -60,9 +63,12 @@ def earliest(rates: Floats, target: int) -> float:
 def log_step(target: int) -> float:
     """A step in ln t whose error is below rounding, for every trial with this target.
 
-    Given the order in which sites recruit, T is a weighted sum of H standard exponentials. So ln T
-    is the logarithm of an Erlang(H) variable plus something independent, and its distribution is at
-    least as smooth as the Erlang's. By Poisson's summation formula the relative error is then about
+    No survival curve falls more sharply in ln t than the Erlang's, whose standard deviation is 1/√H
+    of its mean (part 5.4). So the step shrinks like 1/√H.
+
+    The constants need more than the chapter. Given the order in which sites recruit, T is a weighted
+    sum of H standard exponentials. So ln T is the logarithm of an Erlang(H) variable plus something
+    independent. By Poisson's summation formula the relative error is then about
     |Γ(H + 1 + 2πi/step)| / Γ(H + 1) at most.
     """
     return 2 * math.pi / (8 * math.sqrt(target) + 18)

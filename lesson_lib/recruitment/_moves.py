@@ -8,8 +8,15 @@ rises by 1 if j has turned someone away (event B). So P(N(t) < H) changes by
 
     P(A, not B, N = H) - P(B, not A, N = H - 1).
 
-Each term is a coefficient of the generating function of N with two of its factors replaced. On the
-unit circle, replacing a factor is a division, so all the pairs take two matrix products.
+The generating function G(s) of N has a factor for each site (part 1.1), and P(N = H) is its
+coefficient of s^H. To ask for A as well, replace site i's factor by its last term alone. That
+multiplies G by a ratio a_i, and "not A" multiplies it by 1 - a_i. Likewise B has a ratio b_j. So
+the change is the coefficient of s^H in
+
+    G a_i (1 - b_j) - s G (1 - a_i) b_j.
+
+To pick out that coefficient, divide by s^H and average over the complex roots of s^size = 1, where
+the other powers average 0. At each root everything is a number, so two matrix products do all pairs.
 """
 
 import numpy as np
@@ -52,14 +59,13 @@ def _effects_at(means: Floats, stock: Integers, target: int, cv: float) -> Float
     rows, width = likely_site_pmfs(means, fewest, most, cv), pmf.size
     size = 2 * fft.next_fast_len(max(width, rows.shape[1]) // 2 + 2, real=True)
     roots, k = np.exp(-2j * np.pi * np.arange(size) / size), np.arange(size // 2 + 1)
+    # Each site's factor at each root, with its recruits counted from `fewest`.
     factors = fft.rfft(rows, size)
     factors[factors == 0] = 1e-30  # far below rounding, and now it can be divided out again
-    sold_out = roots[np.outer((stock - fewest) % size, k) % size] / factors
-    a, b = (
-        at_least(stock, means, cv)[:, None] * sold_out,
-        at_least(stock + 1, means, cv)[:, None] * sold_out,
-    )
-    # Summing against these weights picks out the coefficient of N = H.
+    last_power = roots[np.outer((stock - fewest) % size, k) % size] / factors  # over the factor
+    a = at_least(stock, means, cv)[:, None] * last_power
+    b = at_least(stock + 1, means, cv)[:, None] * last_power
+    # G / s^H, ready to be averaged. We use half of the roots, as the rest are their mirror images.
     weights = factors.prod(axis=0) * roots[(fewest.sum() - target) * k % size] / size
     weights[1:-1] *= 2
     return np.asarray(((a * weights) @ (1 - b).T - ((1 - a) * weights * roots[k]) @ b.T).real)

@@ -88,8 +88,13 @@ def _panel(
 
 @cache
 def _rule(degree: int) -> tuple[Floats, Floats, Floats]:
-    """Clenshaw–Curtis nodes and weights on [0, 1], and the rows for the fit's last two terms."""
+    """The Clenshaw–Curtis rule on [0, 1]: fit a polynomial to a few heights, and take its area.
+
+    It returns the places of the heights, the weights that turn them into that area, and two rows
+    that turn them into the fit's last two coefficients. If those are small, the fit is good.
+    """
     points = -np.cos(np.pi * (np.arange(degree + 1) / degree))
     fit = np.linalg.inv(chebyshev.chebvander(points, degree))
+    # The fit is a sum of Chebyshev polynomials. The k-th averages 1/(1 - k²), or 0 if k is odd.
     weights = (1 / (1 - np.arange(0, degree + 1, 2) ** 2)) @ fit[::2]
     return (points + 1) / 2, weights, np.asarray(fit[-2:], dtype=float)

@@ -32,9 +32,9 @@ def rejection_pmf(rates: Floats, stock: Integers, target: int, r_max: int) -> Fl
     spare = int(stock.sum()) - target
     if spare < 0:
         return np.zeros(r_max + 1)
-    most = int(MAX_WORK / (min(spare, target) + 1) / (stock.sum() + stock.size * r_max / 20))
-    if r_max > most:
-        raise ValueError(f"r_max = {r_max} is too large for a trial of this size; try {most}")
+    affordable = int(MAX_WORK / (min(spare, target) + 1) / (stock.sum() + stock.size * r_max / 20))
+    if r_max > affordable:
+        raise ValueError(f"r_max = {r_max} is too large for a trial of this size; try {affordable}")
 
     # Before any site is added, nobody is recruited or turned away. Column j is first + j recruits.
     chance, times_b = np.eye(r_max + 1, 1), np.zeros((r_max + 1, 1))
@@ -42,7 +42,7 @@ def rejection_pmf(rates: Floats, stock: Integers, target: int, r_max: int) -> Fl
     for mean, packs in zip(means, stock.tolist(), strict=True):
         chance, times_b = _add_site(chance, times_b, mean, packs)
         # Keep only the counts from which the remaining sites can make exactly H.
-        needed += packs
+        needed += packs  # H, less the packs at the remaining sites
         kept = slice(max(needed - first, 0), target - first + 1)
         chance, times_b, first = chance[:, kept], times_b[:, kept], first + kept.start
     totals = target + np.arange(r_max + 1)

@@ -60,7 +60,7 @@ def best_stock(
     It seeks the stocks s_i that minimise E[T] subject to Σ s_i = S. The search starts in proportion
     to the patients that each site expects, and moves packs while that helps. It ends at a *local
     optimum*: no move of one pack to another site saves more than 1e-10 of E[T], or about 1e-6 with
-    `opens` or `rate_cv`. `time_floor` says how much better any other plan could be.
+    `opens` or `rate_cv`. Without those, `time_floor` says how much better any other plan could be.
 
     - `rates`: λ_i, one for each of up to 300 sites, in patients a day.
     - `total`: S, a whole number of packs.
@@ -101,7 +101,11 @@ def best_stock(
 def _local_search(
     arrivals: Arrivals, plan: Integers, target: int
 ) -> Iterator[tuple[Integers, float]]:
-    """The starting plan and then ever quicker ones, each with its expected time."""
+    """The starting plan and then ever quicker ones, each with its expected time.
+
+    The start comes from `_first_plan`, and may leave a slow site empty. `_promising_changes` only
+    suggests changes: `_repeat_while_quicker` says whether each is allowed, and whether it helps.
+    """
 
     def days_for(plan: Integers) -> float:
         return expected_time(arrivals, plan, target)
@@ -124,7 +128,7 @@ def _repeat_while_quicker(
     change: Integers, plan: Integers, days: float, days_for: Callable[[Integers], float]
 ) -> tuple[Integers, float]:
     """A change that helps often helps again, and trying costs less than pricing every neighbour."""
-    while (plan + change).min() >= 0:
+    while (plan + change).min() >= 0:  # no site can give a pack that it does not have
         new_days = days_for(plan + change)
         if new_days > days * (1 - SMALLEST_GAIN):
             break

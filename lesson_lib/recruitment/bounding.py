@@ -32,8 +32,8 @@ def time_bounds(trial: Trial, order: int, *, tightened: bool = False) -> tuple[f
       the rest (inequality 4.92).
 
     Taught in part 5.5. The areas are found numerically, with an error that is usually below 0.1%
-    and can near 1%. Only their distance from the exact curve is left to that rule, so the result
-    encloses E[T] whatever the error.
+    and can near 1%. We start from the exact E[T], and take off or add the area between the exact
+    curve and each bound. So the result encloses E[T] whatever the error.
 
     With one pack N is 0 or 1, so its mean fixes P(N < 1) = exp(-2t), whose area is 1/2:
 

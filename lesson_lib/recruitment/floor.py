@@ -40,9 +40,9 @@ def time_floor(rates: ArrayLike, total: int, target: int, *, max_boxes: int = 20
 
         E[T] ≥ ∫ (1 - U(t)) dt.
 
-    Branch and bound raises this floor until it meets the best plan, to 1e-9. With spare packs the
-    floor comes from Chernoff's bound, and a gap remains. It is never below H/Λ, the time with
-    unlimited stock.
+    Branch and bound raises this floor until it meets the best plan's time, to nine significant
+    digits. With spare packs the floor comes from Chernoff's bound, and a gap remains. It is never
+    below H/Λ, the time with unlimited stock.
 
     - `rates`: λ_i, one for each of up to 300 sites, in patients a day. The floor is then in days.
     - `total`: S, a whole number of packs.
@@ -62,8 +62,8 @@ def time_floor(rates: ArrayLike, total: int, target: int, *, max_boxes: int = 20
     max_boxes, rates = whole("max_boxes", max_boxes, least=1), rates[rates > 0]
     if total == target:
         # Any plan will do here. Its time only says which times and stocks are worth a look.
-        known = Trial(rates, proportional_stock(rates, total), target).expected_time()
-        floor = _branch_and_bound(_Plans(rates, total, known), known, max_boxes)
+        known_time = Trial(rates, proportional_stock(rates, total), target).expected_time()
+        floor = _branch_and_bound(_Plans(rates, total, known_time), known_time, max_boxes)
     else:
         floor = _chernoff_floor(rates, total, target)
     return float(max(floor, target / rates.sum()) * (1 - OWN_ERROR))
@@ -98,10 +98,10 @@ class _Plans:
     row's `group` says whose pack it is, and its `place` how many of that group's come before it.
     """
 
-    def __init__(self, rates: Floats, total: int, known: float) -> None:
+    def __init__(self, rates: Floats, total: int, known_time: float) -> None:
         distinct, sizes = np.unique(rates, return_counts=True)
         # A site with more packs than this would alone take longer than the known plan.
-        each = np.minimum(distinct * known * (1 + 1e-9), total).astype(np.int64)
+        each = np.minimum(distinct * known_time * (1 + 1e-9), total).astype(np.int64)
         end = (special.gammainccinv(each[each > 0], 1e-15) / distinct[each > 0]).max()
         times = np.exp(np.arange(math.log(earliest(rates, total)), math.log(end), log_step(total)))
         self.total, self.widths, self.work = total, strip_widths(times, total), 0
@@ -139,11 +139,14 @@ class _Plans:
         # Limit the cheat. Between `smallest` and `largest`, exp lies below its chord. So each pack
         # has one score for all times together, and one greedy choice among the scores must serve.
         smallest = compulsory + ranked[:left].sum(axis=0)
+        # The chord's slope is the chapter's β(t), since exprel(x) is (exp(x) - 1) / x.
         slopes = self.widths * np.exp(largest) * special.exprel(smallest - largest)
         scores = optional @ slopes
         order = np.argsort(-scores, kind="stable")
         chosen = compulsory + optional[order[:left]].sum(axis=0)
+        # At `chosen` the chord is β (largest - chosen) below U(t), and the floor gains that area.
         floor = greedy_floor + float(slopes @ (largest - chosen))
+        # `_narrowed` wants the scores measured from between the last pack chosen and the next.
         return floor, self.area(chosen), scores - scores[order[left - 1 : left + 1]].mean()
 
     def halves(self, box: Box) -> list[Box]:
@@ -178,7 +181,7 @@ def _chernoff_floor(rates: Floats, total: int, target: int) -> float:
     overall, growth = rates.sum(), math.exp(log_step(target) / 4)
 
     def area_beyond(time: float) -> float:
-        """Under the survival curve of a trial with unlimited stock."""
+        """The area from `time` on, under the survival curve of a trial with unlimited stock."""
         unfinished = special.gammaincc([target + 1, target], overall * time)
         return float(unfinished @ [target / overall, -time])
 
@@ -207,12 +210,14 @@ def _most_finished(means: Floats, total: int, target: int) -> tuple[float, int]:
         # The s-th pack adds (exp(θ) - 1) exp(θ(s - 1)) P(X ≥ s) to E exp(θ min(X, s)).
         theta = math.exp(log_theta)
         rises = math.log(math.expm1(theta)) + theta * np.arange(width) + log_tails
-        terms = np.diff(np.logaddexp.accumulate(np.insert(rises, 0, 0, axis=1), axis=1))
-        # Each row falls, so its last term bounds those left out. Past the target, packs are idle.
-        price = terms[:, -1].max() if width < target else 0.0
-        if total <= terms.size:
-            price = max(price, np.partition(terms, -total, axis=None)[-total])
-        return float(price * total + np.maximum(terms - price, 0).sum() - theta * target)
+        # Add these up from 1. Each total over the one before is a pack's factor.
+        log_factors = np.diff(np.logaddexp.accumulate(np.insert(rises, 0, 0, axis=1), axis=1))
+        # Each row falls, so its last entry bounds those left out. Past the target, packs are idle.
+        cut = log_factors[:, -1].max() if width < target else 0.0
+        if total <= log_factors.size:
+            cut = max(cut, np.partition(log_factors, -total, axis=None)[-total])
+        # The greedy choice: the `total` largest add up to at most `cut` each, plus all the excesses.
+        return float(cut * total + np.maximum(log_factors - cut, 0).sum() - theta * target)
 
     best = optimize.minimize_scalar(log_bound, bounds=(-8, 3), options={"xatol": 0.05})
     return math.exp(min(best.fun, 0)), log_tails.size * best.nfev

@@ -146,7 +146,8 @@ class Trial:
     def expected_time(self) -> float:
         """E[T] = ∫ P(N(t) < H) dt, in days: the area under the survival curve (equation 4.76).
 
-        It is infinite if the trial depends on so few sites that their number is at most `rate_cv`².
+        It can be infinite if `rate_cv` is 1 or more, since a rate may then be very near 0. That is
+        so when `rate_cv`² sites, or fewer, hold more than the spare packs between them.
 
         Taught in part 5.4.
 
