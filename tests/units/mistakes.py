@@ -1,6 +1,13 @@
-"""A typical wrong answer to each exercise of sheet 6, and right answers in other forms."""
+"""A typical wrong answer to each exercise of chapter 6, and right answers in other forms."""
 
 MISTAKES = {
+    "ch06-warm-periods": "best_score, whole_night = 0.746, 0.4 + 0.6 * 0.7462",
+    "ch06-warm-clock": "to_come = 0.8 * t - 0.03 * t**2",
+    "ch06-warm-bound": (
+        "def upper_bound(n, x, q): return max(stats.poisson.cdf(n, x), math.exp(-x * q**n))"
+    ),
+    "ch06-warm-first": "switch, chance = 0.522, 1 + (1 - 0.7**4) * 0.4",
+    "ch06-warm-early": "steps = [first_line, (q - p * s) ** 2]",
     "ch06-plan": (
         "def plan_success(plan, x, q):\n"
         "    all_met = np.cumprod([1 - q**i for i in plan])\n"
@@ -29,6 +36,38 @@ MISTAKES = {
 }
 
 OTHER_FORMS = {
+    "ch06-warm-periods": [
+        (
+            "from lesson_lib.units import discrete_success\n"
+            "whole_night = discrete_success(3, 2, 0.3, 0.6)[3]\n"
+            "best_score = (whole_night - 0.4 * discrete_success(3, 1, 0.3, 0.6)[3]) / 0.6"
+        ),
+        "best_score, whole_night = 0.746, 0.841",
+    ],
+    "ch06-warm-clock": [
+        ("h = sp.Symbol('h')\nto_come = sp.Integral(0.8 - 0.06 * h, (h, 10 - t, 10))"),
+        "to_come = t * (0.2 + (0.2 + 0.6 * t / 10)) / 2",
+    ],
+    "ch06-warm-bound": [
+        (
+            "def upper_bound(n, x, q):\n"
+            "    chances = stats.poisson.pmf(range(200), x)\n"
+            "    reusable = sum(chance * (1 - q**n) ** k for k, chance in enumerate(chances))\n"
+            "    return min(sum(chances[: n + 1]), reusable)"
+        )
+    ],
+    "ch06-warm-first": [
+        (
+            "from lesson_lib import units\n"
+            "grid = [k / 10_000 for k in range(10_000)]\n"
+            "switch = sum(units.best_allocation(4, grid, 0.7) == 4) / 10_000\n"
+            "chance = units.success_probability(4, 0.4, 0.7)"
+        )
+    ],
+    "ch06-warm-early": [
+        "steps = [0.5 * (p * s - q) ** 2]",
+        "steps = [sp.Integral(y, (y, 0, q - p * s)), factors(p**2 / 2, (s - q / p) ** 2)]",
+    ],
     "ch06-three": ["y = x * sp.Abs(1 - q)\nthree_delivered = (3 + 2 * y + 0.5 * y**2) / sp.E**x"],
     "ch06-returns": ["increasing = sp.Matrix([2, 3, sp.Rational(1, 20)])"],
     "ch06-switch": ["switch = sp.log(1 - q) - sp.log(1 - 2 * q)"],
