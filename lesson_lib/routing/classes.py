@@ -61,7 +61,7 @@ def _fill_trips(classes: Sequence[int], max_stops: int) -> Plan:
     plan = {}
     for period in list(waiting):
         riders = waiting.pop(period)
-        spare = -len(riders) % max_stops
+        spare = -len(riders) % max_stops  # 7 riders in vans of 3 leave 2 seats
         # 1. Later classes take turns in a seat: their left-over clinics if that is enough, or any.
         shared = _share_seats(period, spare, {c: len(w) % max_stops for c, w in waiting.items()})
         if sum(shared.values()) < spare:

@@ -4,6 +4,8 @@
 - `options`: each clinic's periods and phases (part 9.4).
 - `schedules`: the best schedule, from `prices` (part 9.5) and `search` (part 9.6).
 - `classes`: the rule of thumb (part 9.8).
+
+To follow `best_schedule` from a district to a proof, read `schedules.cheapest_schedule` first.
 """
 
 from __future__ import annotations
@@ -155,7 +157,7 @@ class District:
         - `max_period`: the longest period τ allowed, from 1 to 6 weeks.
         - `shortages`: for demand that is not Poisson, a table with n rows and `max_period` columns:
           the children that each clinic expects to turn away between visits 1, 2, … weeks apart.
-          It replaces the rates, and the warnings.
+          The rates are then not used, and no warning is given.
 
         On the chapter's road, clinic 1 is served fortnightly and the others weekly, so the weeks
         cost 12 and 8 in turn, and nobody is turned away:
@@ -268,6 +270,7 @@ class District:
         ]
 
     def _cheapest(self, options: list[Options], *, repeating: bool) -> Schedule:
+        """Drop the options that cannot be needed, and search the rest."""
         if self.is_metric:
             options = list(map(without_dominated, options, self._private_trips))
         return cheapest_schedule(self._trips, options, repeating=repeating)

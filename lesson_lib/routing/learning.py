@@ -23,7 +23,7 @@ MAX_TRANSITIONS = 3_000_000_000
 MAX_TOTALS = 20_000
 _TAIL = 1e-13  # totals of demand that are rarer than this are left out
 _LEAST_SHAPE = 1e-6  # below it, those rare totals carry a visible share of the mean
-_BLOCK = 64
+_BLOCK = 64  # totals of demand that are handled at once
 
 
 def predictive_shortage(periods: ArrayLike, shape: float, rate: float, stock: int) -> Any:
@@ -199,11 +199,14 @@ def _rates_to_average(shape: float, rate: float) -> tuple[Floats, Floats]:
     return special.gammainccinv(shape, special.ndtr(-scores)) / rate, np.exp(-(scores**2) / 2)
 
 
-# The rest keeps the work small, by leaving out what cannot matter.
+# The rest keeps the work small. `_expected` is the chapter's `h @ later`, for many states at once.
 
 
 def _hopeful(cost_now: Floats, least: Floats) -> int:
-    """How many totals need their cost later. Past them, a shorter wait costs less in all."""
+    """For how many totals, from the lowest up, this wait might still be the best.
+
+    At all higher totals its cost now already reaches `least`, the whole cost of a shorter wait.
+    """
     return int(np.flatnonzero(cost_now < least).max(initial=-1)) + 1
 
 
@@ -246,12 +249,18 @@ def _expected(
 ) -> Floats:
     """Σ h(y) V(total + y) for each total in `before`, where `later` holds V at the totals `after`.
 
-    h is negative binomial, with the shape α + total and the success probability 1 − `failure`.
+    h is negative binomial, with the shape α + total and the success probability 1 − `failure`. So
+    the chance of a step from the total n to the total m = n + y is proportional to
+
+        Γ(α + m) failureᵐ × 1/(m − n)!.
+
+    The logarithms of these two factors are `by_total` and `by_step`. All other factors depend only
+    on n, so we leave them out, and rescale each n's chances to add up to 1.
     """
-    # Factors of the negative binomial that depend only on `before` cancel in the normalisation.
     by_total = special.gammaln(shape + after) + after * np.log(failure)
     steps = np.arange(after[0] - before[-1], after[-1] - before[0] + 1)
     by_step = np.where(steps < 0, -np.inf, -special.gammaln(np.abs(steps) + 1))
+    # `by_step` with a row for each n and a column for each m: one list, shifted by one a row.
     rows = np.lib.stride_tricks.sliding_window_view(by_step, after.size)[::-1]
     # A block of rows needs only the columns between its first row's least step and its last's most.
     starts = np.arange(0, before.size, _BLOCK)

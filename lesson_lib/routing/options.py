@@ -68,10 +68,12 @@ def total_shortage(options: list[Options], chosen: list[int]) -> float:
 def without_dominated(own: Options, private_trip: float) -> Options:
     """Drop an option if another period is as good even when each new visit is a private trip.
 
-    This needs the triangle inequality, which makes it safe to take a stop out of a route.
+    This needs the triangle inequality, which makes it safe to take a stop out of a route. On the
+    chapter's road it leaves clinic 1 only E and O, and the others only W.
     """
     keep, slack = np.ones(len(own.periods), dtype=bool), TIE * private_trip / 1000
     for row, due in enumerate(own.due):
+        # Each rival's shortage, plus a private trip in every week that it adds to this option's.
         at_worst = own.shortage + private_trip * (own.due & ~due).mean(axis=1)
         rivals = keep & (own.periods != own.periods[row])
         keep[row] = not (at_worst[rivals] <= own.shortage[row] + slack).any()

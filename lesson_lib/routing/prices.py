@@ -26,19 +26,22 @@ def best_prices(trips: Trips, options: list[Options]) -> Floats:
 
     It has a row for each clinic and option, and one for each trip. But there may be 800,000 trips,
     so a trip gets its row only when the latest prices are found to collect too much on it.
+
+    Unlike the chapter, we allow negative prices. They can help if a detour saves driving.
     """
-    n, unit = trips.size, trips.costs.max() or 1.0  # the solver counts in dearest trips
+    # The solver gets every cost divided by `unit`, so that its numbers are near 1.
+    n, unit = trips.size, trips.costs.max() or 1.0
     rows, limits = _option_rows(options, unit)
     prices = trips.costs[:n]  # no safe price is above its clinic's private trip
-    ranges = [(-1, price / unit) for price in prices] + [(None, None)] * n
+    ranges = [(-1, price / unit) for price in prices] + [(None, None)] * n  # of π, then of z
     excess = _collected(trips, prices) - trips.costs
     for _ in range(_MAX_ROUNDS):
         unsafe = np.flatnonzero(excess > 1e-6 * unit)
         if not unsafe.size:
             break
         worst = unsafe[np.argsort(-excess[unsafe], kind="stable")[:_TRIPS_A_ROUND]]
-        # Σ πᵢ ≤ trip(R): the row has a 1 for each clinic in the mask R.
-        rows = np.vstack([rows, trips.masks[worst, None] >> np.arange(2 * n) & 1])
+        # Σ πᵢ ≤ trip(R): the row has a 1 for each clinic in the mask R, and a 0 for every z.
+        rows = np.vstack([rows, (trips.masks[worst, None] >> np.arange(2 * n)) & 1])
         limits = np.append(limits, trips.costs[worst] / unit)
         solved = optimize.linprog([0] * n + [-1] * n, rows, limits, bounds=ranges)
         if not solved.success:
@@ -62,14 +65,18 @@ def _option_rows(options: list[Options], unit: float) -> tuple[Floats, Floats]:
     return rows, np.minimum(shortage, 1e3 * unit) / unit
 
 
+# The rest only saves time.
+
+
 def _collected(trips: Trips, prices: Floats) -> Floats:
-    """The sum of the prices on each trip. For speed, each half of a mask is looked up."""
+    """Σ πᵢ on each trip: the sum for its low-numbered clinics, plus that for the others."""
     half = trips.size // 2
     low, high = _subset_sums(prices[:half]), _subset_sums(prices[half:])
     return np.asarray(low[trips.masks & (low.size - 1)] + high[trips.masks >> half])
 
 
 def _subset_sums(values: Floats) -> Floats:
+    """The sum for every mask: the values a and b give 0, a, b and a + b."""
     sums = np.zeros(1)
     for value in values:
         sums = np.append(sums, sums + value)

@@ -59,7 +59,14 @@ class Schedule:
 
 
 def cheapest_schedule(trips: Trips, options: list[Options], *, repeating: bool) -> Schedule:
-    """Find the best prices, and then search: by branch and bound if we can, or else by annealing."""
+    """From the trips and options of part 9.4 to a schedule and its bound.
+
+    1. `best_prices` solves the linear programme of part 9.5.
+    2. `branch_and_bound` searches with those prices (part 9.6). A large district is annealed.
+    3. `schedule_of` routes each week. The schedule is `proved` if the bound meets its cost.
+
+    `repeating` is False for a single block of weeks (part 9.9).
+    """
     searched = shortest_calendar(options) if repeating else options
     prices = best_prices(trips, searched)
     price_bound = float(sum(least_priced_costs(searched, prices)))
@@ -68,7 +75,7 @@ def cheapest_schedule(trips: Trips, options: list[Options], *, repeating: bool) 
         return schedule_of(trips, options, chosen, max(price_bound, tree_bound))
     weeks = searched[0].due.shape[1]
     chosen, calendar = anneal(trips, dict(enumerate(searched)), _ANNEALING_WORK // max(weeks, 12))
-    repeats = options[0].due.shape[1] // weeks
+    repeats = options[0].due.shape[1] // weeks  # from the shortest calendar to the full one
     return schedule_of(trips, options, chosen, price_bound, calendar * repeats)
 
 

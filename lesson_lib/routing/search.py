@@ -12,6 +12,10 @@ the sum of their prices. We call the minimum the week's *net travel*.
 The chapter takes one waiting family at a time. For speed we take a whole level of the tree, with a
 row for each family. A level gives no incumbent until the last clinic is decided, so a quick first
 pass through only the most promising families supplies one, and a second pass prunes with it.
+
+So do not expect the chapter's tree. The first pass has no incumbent to prune with, and if it has
+room for every family there is no second. And `options.without_dominated` has already dropped some
+options.
 """
 
 from __future__ import annotations
@@ -51,6 +55,7 @@ def branch_and_bound(
     """Each clinic's option in the best schedule found, and a lower bound on every schedule's cost.
 
     The bound is that schedule's own cost, unless a family that might beat it found no room.
+    Inside, the clinics are numbered in the order in which they are decided.
     """
     order, psi = _deciding_order(psi, options)
     options, prices = [options[i] for i in order], prices[order]
@@ -65,7 +70,7 @@ def branch_and_bound(
             bounds = _bounds(families, own, net_travel[clinic], z[clinic + 1 :].sum())
             # Prune. Ties survive, so that the answer does not depend on the first pass.
             alive = bounds <= incumbent.cost * (1 + TIE) + rounding
-            if repeating:
+            if repeating:  # skip mirror images, such as OWW beside EWW
                 alive &= _is_earliest_shift(families, own)
             if not alive.any():
                 return incumbent, unopened
@@ -79,6 +84,7 @@ def branch_and_bound(
     incumbent, unopened = search(_Incumbent(np.zeros(0, np.int64), np.inf), _FIRST_PASS)
     if unopened < np.inf:
         incumbent, unopened = search(incumbent, _SECOND_PASS)
+    # The argsort of an order undoes it, which gives the clinics their own numbers back.
     return incumbent.chosen[np.argsort(order)].tolist(), min(incumbent.cost, unopened)
 
 
@@ -91,12 +97,17 @@ def _all_schedules(weeks: int) -> _Families:
 def _bounds(families: _Families, own: Options, net_travel: Floats, undecided: float) -> Floats:
     """B, for each family and each option of the next clinic. `undecided` is the later ones' Σ zᵢ."""
     if_absent, if_due = net_travel[0][families.due], net_travel[1][families.due]
-    travel = (if_due @ own.due.T + if_absent @ ~own.due.T) / own.due.shape[1]  # the mean over weeks
+    # Both are by family and week. Each option takes `if_due` in its own weeks and `if_absent` in
+    # the others, and @ adds up the weeks.
+    travel = (if_due @ own.due.T + if_absent @ ~own.due.T) / own.due.shape[1]
     return np.asarray(travel + own.shortage + (families.shortage[:, None] + undecided))
 
 
 def _branches(families: _Families, clinic: int, own: Options, kept: Integers) -> _Families:
-    """The next level. `kept` counts along the rows of the table of bounds."""
+    """The next level: each kept branch is its parent family, with this clinic's option added.
+
+    `kept` counts along the rows of the table of bounds, so `divmod` gives the row and the column.
+    """
     parent, option = np.divmod(kept, len(own.periods))
     return _Families(
         chosen=np.column_stack([families.chosen[parent], option.astype(np.int8)]),
@@ -114,7 +125,7 @@ def _net_travel(psi: Floats, prices: Floats) -> list[Floats]:
     each clinic becomes undecided, and either stays away or joins and pays its price.
     """
     tables = [psi.reshape(2, -1)]
-    for price in prices[:0:-1]:
+    for price in reversed(prices[1:]):  # every table has the first clinic decided
         stays_away, joins = tables[0]
         tables.insert(0, np.minimum(stays_away, joins - price).reshape(2, -1))
     return tables
@@ -126,10 +137,13 @@ def _net_travel(psi: Floats, prices: Floats) -> list[Floats]:
 def _deciding_order(psi: Floats, options: list[Options]) -> tuple[list[int], Floats]:
     """The order in which to decide the clinics, and ψ with the clinics numbered in that order.
 
-    Those with no real choice go first, then the dear ones, which shape the routes most.
+    Those with at most three options go first, which keeps the top of the tree narrow. Within each
+    group the dearest private trips go first, since they shape the routes most.
     """
     n = len(options)
     order = sorted(range(n), key=lambda i: (len(options[i].periods) > 3, -psi[1 << i].round(9), i))
+    # As a 2 × 2 × … × 2 array, ψ has an axis for each binary digit of a mask: clinic i is out or in
+    # along axis n − 1 − i. So to renumber the clinics is to reorder the axes.
     return order, psi.reshape([2] * n).transpose([n - 1 - i for i in reversed(order)]).ravel()
 
 

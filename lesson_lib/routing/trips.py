@@ -33,7 +33,9 @@ def mask_of(clinics: Iterable[int]) -> int:
 class Trips:
     """Every trip that a van can make: `masks[r]` is a set R, and `costs[r]` is trip(R).
 
-    Short trips come first, so the first n are the clinics' private trips.
+    Trips with fewer stops come first, so the first n are the clinics' private trips. A set that is
+    not listed is never used as a trip, and every part of a listed set must be listed too.
+    `layers` has the same trips by their number of stops, with the paths that `route` retraces.
     """
 
     def __init__(self, distances: Floats, trip_cost: float, max_stops: int) -> None:
@@ -76,7 +78,8 @@ class Trips:
         week = []
         while due:
             first_clinic = due & -due  # the lowest binary digit that is 1
-            fits = (self.masks & ~due == 0) & (self.masks & first_clinic != 0)
+            # The trips that have no clinic outside `due`, and that serve its first.
+            fits = ((self.masks & ~due) == 0) & ((self.masks & first_clinic) != 0)
             totals = self.costs[fits] + self.psi[due ^ self.masks[fits]]
             week.append(int(self.masks[fits][_first_least(totals)]))
             due ^= week[-1]
@@ -91,7 +94,11 @@ class Trips:
         return float(sum([self.cost_of[trip] for trip in week]))
 
     def route(self, trip: int) -> Route:
-        """The stops of one trip in driving order, starting from the lower-numbered end."""
+        """The stops of one trip in driving order, starting from the lower-numbered end.
+
+        We retrace the best path from its end: the best last stop, then the best before that, and so
+        on. A trip costs the same in both directions, so it can be driven in this order.
+        """
         order = [0]
         while trip:
             layer = self.layers[trip.bit_count() - 1]
@@ -104,6 +111,7 @@ class Trips:
     # The rest only saves time. It finds what trying every order and every subset would.
 
     def _layer(self, masks: Integers, stops: NDArray[np.int8], paths: Floats) -> _Layer:
+        """trip(R) is k, plus the least over last stops of the path there and the leg home."""
         costs = self.trip_cost + (paths + self.distances[0, stops]).min(axis=1)
         return _Layer(masks, stops, paths, costs)
 
@@ -113,11 +121,11 @@ class Trips:
         counts = np.searchsorted(shorter.masks, 1 << np.arange(self.size))
         rows = np.concatenate([np.arange(count) for count in counts])
         highest = np.repeat(np.arange(self.size), counts)
-        masks = shorter.masks[rows] | 1 << highest
+        masks = shorter.masks[rows] | (1 << highest)
         stops = np.column_stack([shorter.stops[rows], (highest + 1).astype(np.int8)])
         paths = np.empty(stops.shape)
         for place, last in enumerate(stops.T.astype(np.int64)):
-            before = np.searchsorted(shorter.masks, masks ^ 1 << (last - 1))  # the set less `last`
+            before = np.searchsorted(shorter.masks, masks ^ (1 << (last - 1)))  # without `last`
             legs = self.distances[shorter.stops[before], last[:, None]]
             paths[:, place] = (shorter.paths[before] + legs).min(axis=1)
         return self._layer(masks, stops, paths)
@@ -140,7 +148,13 @@ def _first_least(values: Floats) -> int:
 def _least_over_subsets(first: Floats, rest: Floats) -> Floats:
     """For every mask S, the least `first[R] + rest[S ^ R]` over its subsets R.
 
-    Masks are cut into a high and a low half, so that Python loops over the high half only.
+    It is this loop, in which `first[R]` is infinite if the van has no room for R:
+
+        for S in range(len(rest)):
+            best[S] = min(first[R] + rest[S ^ R] for R in range(S + 1) if (R & S) == R)
+
+    For speed a mask is cut in two. Its high digits pick a row and its low digits a column. Python
+    loops over the high half of R only, and NumPy does the rest.
     """
     bits = rest.size.bit_length() // 2
     sets, subsets = _sets_and_subsets(bits)
@@ -148,9 +162,10 @@ def _least_over_subsets(first: Floats, rest: Floats) -> Floats:
     best, highs = np.full(rest.shape, np.inf), np.arange(len(rest))
     for high in np.flatnonzero(np.isfinite(first[:, 0])):
         usable = np.isfinite(first[high])[subsets]
-        whole, part = sets[usable], subsets[usable]
-        others = highs[highs & high == 0]
+        whole, part = sets[usable], subsets[usable]  # the low halves of S and of R
+        others = highs[(highs & high) == 0]  # the high halves of S less R
         totals = rest[others].take(whole ^ part, axis=1) + first[high, part]
+        # The least in each run of columns with one `whole`. A run starts with the empty subset.
         least = np.minimum.reduceat(totals, np.flatnonzero(part == 0), axis=1)
         best[others | high] = np.minimum(best[others | high], least)
     return best.ravel()
@@ -160,4 +175,4 @@ def _least_over_subsets(first: Floats, rest: Floats) -> Floats:
 def _sets_and_subsets(bits: int) -> tuple[Integers, ...]:
     """Every pair of a set and one of its subsets on this many bits, sorted by set."""
     every = np.arange(1 << bits)
-    return np.nonzero(every & ~every[:, None] == 0)
+    return np.nonzero((every & ~every[:, None]) == 0)
