@@ -5,6 +5,9 @@
 - `priorities`: a fixed order (part 7.1).
 - `gittins`: the Gittins indices (part 7.4) and the optimal earnings (part 7.5).
 - `index_policies`: the earnings from following any table of indices, such as Ecμ's.
+
+The last two work on a `OneClass` for each class. So the Bellman equation of part 7.3 defines the
+optimal cost, but is never solved over all classes together.
 """
 
 from __future__ import annotations
@@ -132,9 +135,10 @@ class ClearingSystem:
         if policy == "optimal":
             low, high = optimal_earnings(classes, tolerance)
         else:
+            # A single case, in which the true rates are drawn from the prior itself.
             (low,), (high,) = _follow(policy, classes, [row[None] for row in prior], tolerance)
         margin = _STOP_ERROR * least + rounding
-        return Bracket(
+        return Bracket(  # higher earnings mean a lower cost
             self._cost_of_earning(high, waiting) - margin,
             self._cost_of_earning(low, waiting) + margin,
         )
@@ -269,6 +273,7 @@ class ClearingSystem:
         after that changes the cost by at most h/(1 − β). So we make the stop rare enough that this
         is `_STOP_ERROR` times the least cost.
         """
+        # The cheapest scenario, as a belief with all its weight on each class's fastest rate.
         all_fast = [np.eye(row.size)[row.argmax()] for row in self.rates]
         least = self.clairvoyant_cost(waiting, all_fast)
         share = least / self._cost_of_earning(0, waiting) if waiting.any() else 1.0

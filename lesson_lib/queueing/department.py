@@ -112,14 +112,14 @@ class Department:
         end = start + positive("hours", hours)
         if end > MAX_HOURS:
             raise ValueError(f"hours and warm_up may total at most {MAX_HOURS:,}, got {end:g}")
-        load = self._expected_arrivals(end)[1][:, -1].sum()
-        if load > MAX_PATIENTS_A_DAY or load * days > MAX_PATIENTS:
+        per_day = self._expected_arrivals(end)[1][:, -1].sum()  # patients
+        if per_day > MAX_PATIENTS_A_DAY or per_day * days > MAX_PATIENTS:
             raise ValueError(
-                f"days and hours: {days:,} days of {load:,.0f} patients pass the limit of "
+                f"days and hours: {days:,} days of {per_day:,.0f} patients pass the limit of "
                 f"{MAX_PATIENTS:,} patients in all or {MAX_PATIENTS_A_DAY:,} a day"
             )
         scores, belief = self._rule(policy, prior)
-        rng, step = np.random.default_rng(whole("seed", seed)), int(_BLOCK / (load + 10))
+        rng, step = np.random.default_rng(whole("seed", seed)), int(_BLOCK / (per_day + 10))
         waits = []
         for done in range(0, days, step):
             patients = self._draw(min(step, days - done), end, rng)

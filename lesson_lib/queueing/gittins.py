@@ -18,7 +18,11 @@ _INDEX_STEPS = 128
 
 
 def gittins_indices(one: OneClass) -> Floats:
-    """The index at each record (s, f): the charge at which going on just breaks even."""
+    """The index at each record (s, f): the charge at which going on just breaks even.
+
+    The chapter raises the charge step by step for one record. Here one grid of charges, from the
+    lowest cμ to the highest, serves every record at once.
+    """
     ecmu, possible = one.ecmu_indices(), one.cost * one.rates[one.prior > 0]
     if np.ptp(possible) == 0:  # with a known rate, the index is cμ
         return ecmu
@@ -27,6 +31,7 @@ def gittins_indices(one: OneClass) -> Floats:
     for charges in _blocks(grid, one, overlap=1):
         for s, going_on in _worth_of_going_on(one, charges):
             # For each f, find the charge k that pays while the next does not, and interpolate.
+            # Below 1e-290 a number is about to underflow, and cannot be trusted.
             k, f = np.nonzero((going_on[:-1] > 1e-290) & (going_on[1:] <= 0))
             share = going_on[k, f] / (going_on[k, f] - going_on[k + 1, f])
             indices[s, f] = np.maximum(charges[k] + share * np.diff(charges)[k], ecmu[s, f])
@@ -38,7 +43,8 @@ def optimal_earnings(classes: list[OneClass], tolerance: float) -> tuple[float, 
 
     The charges cut the integral into layers. We halve the doubtful layers until the bounds agree.
     """
-    # No minute earns more than the highest cμ. The bounds need one spare charge past each end.
+    # Start with 16 layers from 0 to the highest cμ, since no minute earns more. The bounds need one
+    # spare layer past each end.
     charges = np.arange(-1, 18) / 16 * max(one.cost * one.rates.max() for one in classes)
     g = np.array([net_earnings(one, charges) for one in classes])
     while True:
@@ -62,7 +68,7 @@ def net_earnings(one: OneClass, charges: Floats) -> Floats:
 
 
 def _worth_of_going_on(one: OneClass, charges: Floats) -> Iterator[tuple[int, Floats]]:
-    """Fill the table of g backwards. For each s, give what going on nets, by charge and by f.
+    """Fill the table of g backwards. For each s, give w times what going on nets, by charge and f.
 
     With m for the mean rate at the record (s, f), the chapter's equation is
 
@@ -73,10 +79,11 @@ def _worth_of_going_on(one: OneClass, charges: Floats) -> Iterator[tuple[int, Fl
 
         G(s, f) = max{0, w (cm − λ) + G(s + 1, f) + G(s, f + 1)},
 
-    which is much quicker to solve. G has the sign of g, and at the start, where w = 1, equals it.
+    which is much quicker to solve. The factor w changes no sign, and at the start it is 1.
     """
     net = (one.cost * one.rates - charges[:, None]) * one.prior  # bⱼ (cμⱼ − λ), by charge and j
-    G = np.zeros((charges.size, one.most_failures))  # an empty class; f runs backwards in here
+    # Columns run from the highest f down to 0, so that G(s, f + 1) comes just before G(s, f).
+    G = np.zeros((charges.size, one.most_failures))  # an empty class
     for s in reversed(range(one.waiting)):
         G += net @ one.path_weights(s)[:, ::-1].copy()  # w (cm − λ) + G(s + 1, f)
         going_on = _restarting_sums(G)  # + G(s, f + 1)
@@ -87,10 +94,14 @@ def _worth_of_going_on(one: OneClass, charges: Floats) -> Iterator[tuple[int, Fl
 def _layer_areas(charges: Floats, g: Floats, discount: float) -> tuple[Floats, Floats]:
     """Bounds on the area of each layer between two charges, leaving out the first and the last.
 
-    The slope of a chord of g is the exact mean of T over a layer, and `together` joins the classes.
-    But Whittle's formula needs the mean of T₁T₂, and we have only the product of the means. As both
-    fall, the first is at least the second (Chebyshev), and exceeds it by at most a quarter of the
-    product of their falls (Grüss). The layers below and above show how far each T can fall.
+    `high` is the chapter's sum: each T is minus the slope of g across the layer, which is its exact
+    mean there, and `together` gives the width. Classes join one at a time.
+
+    That width is a little too large. It uses the product of the means of T₁ and T₂, where Whittle's
+    formula needs the mean of their product. If both drop from 1 to 0 halfway up a layer, these are
+    1/4 and 1/2. That is the worst case: for two falling functions the error lies between 0
+    (Chebyshev's integral inequality) and a quarter of the product of their falls (Grüss's). `low`
+    takes this off. Within a layer, T cannot fall by more than its mean below less its mean above.
     """
 
     def together(T1: Floats, T2: Floats) -> Floats:
@@ -98,7 +109,7 @@ def _layer_areas(charges: Floats, g: Floats, discount: float) -> tuple[Floats, F
 
     heights = np.diff(charges)
     low = high = below = above = np.zeros(heights.size - 2)  # T of the classes joined so far
-    for T in -np.diff(g) / heights:
+    for T in -np.diff(g) / heights:  # one class, by layer
         T_below, T_here, T_above = T[:-2], T[1:-1], T[2:]
         doubt = (1 - discount) * np.abs((below - above) * (T_below - T_above)) / 4
         low, high = together(low, T_here) - doubt, together(high, T_here)

@@ -36,6 +36,7 @@ def index_earnings(
             delay.append(1 - (1 - one.discount) * T @ truth.T)  # the mean of β^minutes
         return np.array([earned, delay])
 
+    # Start with up to 64 layers, from the first turn to past the last, and halve the doubtful ones.
     bars = np.unique(np.arange(65) * (1 + max(own.max(initial=0) for own in turns)) // 64)
     table = alone(bars)
     while True:
@@ -44,6 +45,7 @@ def index_earnings(
         by_others = np.array([np.delete(delay, i, axis=0).prod(axis=0) for i in range(len(delay))])
         low = (in_layer * by_others[:, 1:]).sum(axis=0)  # if the others go first in each layer
         high = (in_layer * by_others[:, :-1]).sum(axis=0)  # if they go last
+        # A layer of one turn belongs to one class, so it is exact.
         doubt = np.where(np.diff(bars) > 1, (high - low).max(axis=1), 0)
         if doubt.sum() <= tolerance:
             return low.sum(axis=0), high.sum(axis=0)
@@ -53,7 +55,11 @@ def index_earnings(
 
 
 def _turns(indices: list[Floats]) -> list[Integers]:
-    """Number all records from the highest index down. A run from one class shares a *turn*.
+    """Each class's table, with a *turn* in place of each index.
+
+    Sort the records of all classes from the highest index down. The turn starts at 0, and rises by
+    1 whenever the class changes. So if one class has the indices 0.6, 0.5 and 0.2 and another has
+    0.4, the first gets the turns 0, 0 and 2, and the second gets 1.
 
     A bar is then a whole number too: the records above it are those with an earlier turn.
     """
@@ -74,9 +80,8 @@ def _time_served(one: OneClass, turns: Integers, bars: Integers) -> Floats:
     T = np.zeros((bars.size, one.rates.size))
     if one.waiting == 0:
         return T
-    stops = np.array(
-        [np.searchsorted(row, bars) for row in turns]
-    )  # the first f below, by s and bar
+    # By s and bar, the first f that is below the bar.
+    stops = np.array([np.searchsorted(row, bars) for row in turns])
     size = int(np.clip(BLOCK // (1 + stops.max()), 1, 256))  # bars at a time, to fit the cache
     for start in range(0, bars.size, size):
         block = stops[:, start : start + size]

@@ -59,7 +59,13 @@ class OneClass:
 def failures_needed(slowest: float, discount: float, waiting: int, chance: float) -> int:
     """A number of failures that is reached, before the class clears, with at most this chance.
 
-    The chance is discounted. It is a negative binomial tail, and is largest at the slowest rate.
+    The chance is discounted, and is largest at the slowest rate μ. The f-th failure can follow any
+    number s of completions below `waiting`, by C(s + f − 1, s) paths, so the chance is
+
+        Σₛ C(s + f − 1, s) (βμ)^s (β(1 − μ))^f.
+
+    Take out (β(1 − μ)/(1 − βμ))^f. What is left is a sum of negative binomial probabilities, which
+    SciPy knows as `betainc`. We try 250 values of f, and take the first that is enough.
     """
     if waiting == 0:
         return 1

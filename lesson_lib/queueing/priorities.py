@@ -33,6 +33,7 @@ def order_cost(
         delay = np.ones_like(z[i])
         for k in range(len(queue)):
             if k != i:
+                # By k's candidate and i's: whether k has the higher score, or wins a tie.
                 is_ahead = (np.greater_equal if k < i else np.greater).outer(score[k], score[i])
                 delay *= belief[k] @ np.where(is_ahead, z[k][:, None] ** queue[k], 1)
         so_far = delay * z[i] ** np.arange(1, waiting + 1)[:, None]  # a row for each patient

@@ -1,4 +1,7 @@
-"""The counterexample to Theorem 2.1 as one derivation. The chapter builds it step by step."""
+"""The counterexample to Theorem 2.1 as one derivation. The chapter builds it step by step.
+
+The *alarm* here is the chapter's coin, and its rate is the chapter's a.
+"""
 
 from __future__ import annotations
 
@@ -6,7 +9,7 @@ import sympy as sp
 
 from lesson_lib.classroom import Derivation, derive
 
-# Five customers of each class, with unit costs.
+# Five patients of each class, with unit costs.
 _WAITING, _ALPHA, _KNOWN = 5, sp.Rational(1, 10), sp.Rational(8, 5)
 _SLOW, _FAST = sp.Rational(1, 2), sp.Rational(5, 2)
 _FIRST_ALARM, _LATER_ALARM = sp.Integer(10), sp.Rational(1, 2)
@@ -24,7 +27,7 @@ def _step(present: int, rate: sp.Expr, after: sp.Expr, alarm: sp.Expr, leave: sp
 
 
 def _class_1_first(rate: sp.Expr, left: int) -> sp.Expr:
-    """The cost of clearing class 1 and then `left` customers of class 2."""
+    """The cost of clearing class 1 and then `left` patients of class 2."""
     cost = sp.S.Zero
     for present, serving in enumerate([rate] * left + [_KNOWN] * _WAITING, 1):
         cost = _step(present, serving, cost, sp.S.Zero, sp.S.Zero)
