@@ -10,6 +10,7 @@ import contextlib
 import copy
 import hashlib
 import io
+import math
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence, ValuesView
 from fractions import Fraction
@@ -245,10 +246,15 @@ def in_symbols(
     return expression
 
 
-def _exact(number: float) -> sp.Rational:
-    """The fraction that was meant: Python turns 1/3 into a float before SymPy sees it."""
+def _exact(number: float) -> sp.Expr:
+    """The number that was meant: Python turns 1/3 and 2**0.5 into floats before SymPy sees them."""
     simple = Fraction(number).limit_denominator(10_000)
-    return sp.Rational(simple if float(simple) == number else repr(number))
+    if float(simple) == number:
+        return sp.Rational(simple)
+    square = (Fraction(number) ** 2).limit_denominator(1000)
+    if abs(number) < 100 and math.isclose(math.sqrt(square), abs(number), rel_tol=1e-15):
+        return sp.sqrt(sp.Rational(square)) * (1 if number > 0 else -1)
+    return sp.Rational(repr(number))
 
 
 def _test_points(

@@ -30,6 +30,7 @@ def bound(answer):
         (FIRST, (1 - (2 * p - 1) ** 2) / 4),
         [(FIRST, "given"), ["=", p - p**2], ("=", SQUARE, "complete the square")],
         [FIRST, 0.25 - (p - 1 / 2) ** 2],
+        [FIRST, 0.25 - (2**0.5 * p - 1 / 2**0.5) ** 2 / 2],
         [FIRST, half**2 - (sp.Symbol("p") - half) ** 2],
     ],
 )
