@@ -30,6 +30,10 @@ refresh: $(VENV)/.installed
 	$(BIN)/lesson-lib refresh notebooks/*.ipynb exercises/solutions/*.ipynb
 	$(BIN)/lesson-lib sheets
 
+.PHONY: test-hub
+test-hub: $(VENV)/.installed-dev
+	$(BIN)/python -m pytest -m install tests/hub
+
 bench: $(VENV)/.installed-dev
 	$(BIN)/python -m pip install --quiet -e '.[bench]'
 	$(BIN)/python -m tests.benchmarks $(ARGS)

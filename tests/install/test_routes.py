@@ -3,43 +3,16 @@
 import os
 import re
 import shutil
-import subprocess
 import sys
 
 import pytest
 
 from tests.chapters import GLOSSARY, NOTEBOOKS, ROOT
+from tests.install.commands import call
 from tests.lab_server import environment, serve
 
 pytestmark = pytest.mark.install
 NBVAL = ["-m", "pytest", "-q", "--nbval", "--nbval-current-env"]
-
-
-def call(*command, **options):
-    result = subprocess.run(command, capture_output=True, text=True, **options)
-    assert result.returncode == 0, result.stdout + result.stderr
-    return result.stdout
-
-
-@pytest.fixture
-def repository(tmp_path):
-    """The working tree as a git repository of its own, without what git ignores."""
-    copy = tmp_path / "repository"
-    listed = call("git", "ls-files", "-z", "--cached", "--others", "--exclude-standard", cwd=ROOT)
-    for name in filter(lambda name: (ROOT / name).is_file(), listed.split("\0")):
-        (copy / name).parent.mkdir(parents=True, exist_ok=True)
-        shutil.copy(ROOT / name, copy / name)
-    author = ["-c", "user.name=test", "-c", "user.email=test@example.invalid"]
-    for words in (["init"], ["add", "."], [*author, "commit", "-m", "Snapshot"]):
-        call("git", *words, cwd=copy)
-    return copy
-
-
-@pytest.fixture
-def scripts(tmp_path):
-    call(sys.executable, "-m", "venv", tmp_path / "venv")
-    yield tmp_path / "venv/bin"
-    shutil.rmtree(tmp_path / "venv")
 
 
 def course_files(folder):
@@ -94,3 +67,12 @@ def test_binder_files_install_the_pins_and_open_the_start_page(repository, scrip
         page.goto(f"{address}/lab?token={token}")
         page.get_by_role("heading", name="Decisions under uncertainty").wait_for()
         page.get_by_text("| Idle").wait_for()
+
+    # Binder's own builder, which needs no Docker engine to say what it would do.
+    call(scripts / "pip", "install", "--no-compile", "jupyter-repo2docker")
+    recipe = call(scripts / "repo2docker", "--no-build", repository)
+    unescaped = recipe.replace("-2e", ".").replace("-2d", "-")
+    assert "environment.py-{}.{}-".format(*sys.version_info) in unescaped
+    # The requirements end with the project itself, so the whole of it must be there first.
+    steps = [" src/ ${REPO_DIR}/", '-r "binder/requirements.txt"', "RUN ./binder/postBuild"]
+    assert sorted(steps, key=recipe.index) == steps

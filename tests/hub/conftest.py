@@ -1,0 +1,3 @@
+from tests.install.conftest import repository, scripts
+
+__all__ = ["repository", "scripts"]
