@@ -36,7 +36,8 @@ def score(sheet: str | os.PathLike[str]) -> None:
         stderr=subprocess.STDOUT,
         encoding="utf-8",
         errors="replace",
-        env={**os.environ, "PYTHONIOENCODING": "utf-8"},
+        # Under Colab's ipykernel the debugger would otherwise print four lines of warning.
+        env={**os.environ, "PYTHONIOENCODING": "utf-8", "PYDEVD_DISABLE_FILE_VALIDATION": "1"},
     ) as marking:
         for line in marking.stdout or ():
             print(line, end="", flush=True)

@@ -19,6 +19,11 @@ from lesson_lib.course.grading.running.names import Names
 MAX_WRITTEN_FILE_BYTES = 500 * 10**6
 
 
+class _KernelApp(IPKernelApp):
+    # What is printed goes nowhere, however much it is. Colab's ipykernel refuses this as a setting.
+    outstream_class = None  # type: ignore[assignment]
+
+
 def main(folder: Path, memory_mb: int, *, confined: bool) -> None:
     if confined:
         landlock.write_only_in([folder, Path("/dev/shm")])
@@ -31,11 +36,10 @@ def main(folder: Path, memory_mb: int, *, confined: bool) -> None:
         config.IPKernelApp.transport = "ipc"
         config.IPKernelApp.ip = f"/proc/self/fd/{os.open(folder, os.O_RDONLY)}/socket"
     config.IPKernelApp.connection_file = str(folder / "connection.json")
-    config.IPKernelApp.outstream_class = None  # what is printed goes nowhere, however much it is
     config.IPKernelApp.parent_handle = os.getppid() if os.name == "posix" else 0
     config.IPKernelApp.log_level = "ERROR"
     config.HistoryManager.enabled = False
-    app: Any = IPKernelApp.instance(config=config)
+    app: Any = _KernelApp.instance(config=config)
     app.initialize([])
     _prefer_local_modules()
     _quieten(app.shell)

@@ -13,7 +13,7 @@ from typing import Any
 
 import psutil
 import zmq
-from jupyter_client.blocking.client import BlockingKernelClient
+from jupyter_client.connect import ConnectionFileMixin
 from nbval.kernel import RunningKernel
 
 from lesson_lib.course.grading.running import processes
@@ -27,23 +27,41 @@ class StoppedError(Exception):
     """The kernel cannot be used any more. The argument is "timeout", "memory" or "crashed"."""
 
 
+class _Client(ConnectionFileMixin):
+    """Two plain sockets. In jupyter_client 7, which Colab has, even the blocking client's are async."""
+
+    def __init__(self, context: zmq.Context[Any], connection: Any) -> None:
+        super().__init__()
+        self.context = context
+        self.load_connection_info(connection)
+        self.shell = self.connect_shell(identity=self.session.bsession)
+        self.sockets = self.shell, self.connect_iopub()
+
+    def request(self, kind: str, **content: Any) -> Any:
+        """Send a request, and return its id."""
+        message = self.session.msg(f"{kind}_request", content)
+        self.session.send(self.shell, message)
+        return message["header"]["msg_id"]
+
+
 class WatchedKernel(RunningKernel):  # type: ignore[misc]
-    def __init__(self, desk: Desk, process: psutil.Process, client: Any) -> None:
+    def __init__(self, desk: Desk, process: psutil.Process, client: _Client) -> None:
         self.desk, self.process, self.kc = desk, process, client
         self.replied_ok = False
         self.keeps_history = True
         self._messages: deque[Any] = deque()
         self._poller = zmq.Poller()
-        for channel in (client.shell_channel, client.iopub_channel):
-            self._poller.register(channel.socket, zmq.POLLIN)
+        for socket in client.sockets:
+            self._poller.register(socket, zmq.POLLIN)
 
     def is_alive(self) -> bool:
         return True  # await_reply finds out, and can tell whose fault it is
 
     def execute_cell_input(self, cell_input: str, allow_stdin: bool | None = None) -> Any:
         # nbval keeps no history, and then `In`, `Out` and a closing semicolon do not work.
-        return self.kc.execute(
-            cell_input, store_history=self.keeps_history, allow_stdin=False, stop_on_error=False
+        options = {"silent": False, "allow_stdin": False, "stop_on_error": False}
+        return self.kc.request(
+            "execute", code=cell_input, store_history=self.keeps_history, **options
         )
 
     def get_message(self, stream: str, timeout: float | None = None) -> Any:
@@ -72,7 +90,7 @@ class WatchedKernel(RunningKernel):  # type: ignore[misc]
         deadline = time.monotonic() + START_SECONDS
         while processes.is_alive(self.process) and time.monotonic() < deadline:
             self.desk.check()
-            self.kc.kernel_info()
+            self.kc.request("kernel_info")
             if any(message["msg_type"] == "status" for message in self._receive()):
                 return
             time.sleep(0.01)
@@ -80,13 +98,13 @@ class WatchedKernel(RunningKernel):  # type: ignore[misc]
 
     def _receive(self) -> list[Any]:
         self._poller.poll(int(_LOOK_SECONDS * 1000))
-        messages = []
-        for channel in (self.kc.shell_channel, self.kc.iopub_channel):
+        messages: list[Any] = []
+        for socket in self.kc.sockets:
             for _ in range(100):  # a flood must not keep us from the clock
-                if not channel.msg_ready():
+                if not socket.poll(0):
                     break
                 with contextlib.suppress(ValueError):  # garbled by the student's own processes
-                    messages.append(channel.get_msg(timeout=0))
+                    messages.append(self.kc.session.recv(socket)[1])
         return messages
 
     def _watch(self, timeout: float) -> Iterator[None]:
@@ -120,9 +138,7 @@ def watched_kernel(desk: Desk) -> Iterator[WatchedKernel]:
             # Student code could put a link to any other socket in the place of its kernel's.
             context.setsockopt(zmq.RECONNECT_IVL, -1)
         try:
-            client: Any = BlockingKernelClient(context=context)
-            client.load_connection_info(connection)
-            kernel = WatchedKernel(desk, process, client)
+            kernel = WatchedKernel(desk, process, _Client(context, connection))
             kernel.connect()
             yield kernel
         finally:
