@@ -11,6 +11,9 @@ Start with:
 The source is Fox, Gavish and Semple, *A General Approximation for the Distribution of Count Data*.
 Gaps between arrivals have mean μ and standard deviation σ, and the period has length T. Throughout,
 `m` is T/μ and `cv` is c = σ/μ.
+
+To read the code, follow the chapter: renewal.py (part 2.1), approximation.py (2.2), fitting.py
+(2.3), ordering.py (2.4), comparison.py and ranking.py (2.5), and sums.py (2.7).
 """
 
 from lesson_lib.counts.approximation import tbisa

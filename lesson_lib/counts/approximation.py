@@ -47,6 +47,6 @@ def to_score(y: Any, m: float, cv: float) -> Any:
 def from_score(z: float, m: float, cv: float) -> float:
     """The y whose score is z: m + z²c²/2 + z c √(m + z²c²/4), in a form that cannot cancel."""
     shift = abs(z) * cv / 2
-    larger = shift + math.hypot(shift, math.sqrt(m))
-    root = larger if z >= 0 else m / larger  # the roots for z and -z multiply to m
+    larger = shift + math.hypot(shift, math.sqrt(m))  # part 2.2's |z|c/2 + B, which is √y for |z|
+    root = larger if z >= 0 else m / larger  # the values of √y for z and -z multiply to m
     return root * root

@@ -50,7 +50,8 @@ def fit_moments(mean: float, variance: float) -> tuple[float, float]:
             f"got {variance:g}; try fit_likelihood, or rank_orders for an order"
         )
     rho = math.sqrt(1 + 3 * spread)
-    # The formulas above, rearranged so that neither subtracts near-equal numbers.
+    # The formulas above, rearranged so that neither subtracts near-equal numbers:
+    # ρ - 1 = 3 spread/(1 + ρ), and 4 - ρ = 3 (5 - spread)/(4 + ρ).
     cv = math.sqrt(2 / (1 + rho) / y_bar) * math.sqrt(variance)
     return y_bar * ((5 - spread) / (4 + rho)), cv
 
@@ -96,9 +97,10 @@ def most_likely(sample: Floats) -> tuple[float, float]:
 
     # The log-likelihood is concave in (1/c, m/c), so each of these searches has a single peak.
     def best_cv(m: float) -> tuple[float, float]:
-        """The best c for this m, and its log-likelihood: a point on the ridge of part 2.3."""
+        """The best c for this m, and its log-likelihood: as plotted for part 2.3's spares."""
         return _maximise(lambda cv: float(times @ _log_pmf(values, m, cv)), 1e-6, 1e6)
 
+    # m is the median of Y, and a count n stands for Y from n to n + 1, so search the counts' span.
     m, height = _maximise(lambda m: best_cv(m)[1], max(SMALLEST_M, values[0]), values[-1] + 1)
     if values[0] == 0 and best_cv(SMALLEST_M)[1] >= height - 1e-12 * abs(height):
         m = SMALLEST_M
@@ -138,7 +140,11 @@ def sample_of_counts(counts: ArrayLike) -> Floats:
 
 
 def _log_pmf(n: Floats, m: float, cv: float) -> Floats:
-    """ln P(C = n) = ln(Φ(score of n + 1) - Φ(score of n)), also far out in the tails."""
+    """ln P(C = n) = ln(Φ(score of n + 1) - Φ(score of n)), also far out in the tails.
+
+    With low and high for the two scores, this is ln Φ(high) + ln(1 - Φ(low)/Φ(high)). SciPy's
+    `log_ndtr` is ln Φ.
+    """
     with np.errstate(divide="ignore"):
         low, high = to_score(n, m, cv), to_score(n + 1, m, cv)
     # Mirror the upper tail into the lower one, where log_ndtr keeps its digits.
@@ -147,11 +153,11 @@ def _log_pmf(n: Floats, m: float, cv: float) -> Floats:
     by_difference = log_ndtr(high) + np.log(np.maximum(share, 1e-300))
     # A narrow interval loses its digits in that difference, so take density times width instead.
     left, right = np.sqrt(np.maximum(n, 1)), np.sqrt(n + 1)
-    width = (1 + m / (left * right)) / (cv * (left + right))
+    width = (1 + m / (left * right)) / (cv * (left + right))  # high - low, without subtracting
     middle = to_score(n + 1, m, cv) - width / 2
     narrow = (n > 0) & (width * (1 + np.abs(middle)) < 1e-3)
     by_density = np.log(width / math.sqrt(2 * math.pi)) - middle**2 / 2
-    by_density += width**2 * (middle**2 - 1) / 24
+    by_density += width**2 * (middle**2 - 1) / 24  # for the bend of φ, since φ'' = (z² - 1) φ
     return np.asarray(np.where(narrow, by_density, by_difference))
 
 

@@ -52,6 +52,8 @@ def order_quantity(m: float, cv: float, *, shortage: float, overage: float) -> f
 
 def _critical_score(shortage: float, overage: float) -> float:
     """The z with Φ(z) = s/(s + h), from the smaller tail, which keeps its digits for any costs."""
+    # That tail is 1/(1 + larger cost/smaller cost). logaddexp(0, t) is ln(1 + exp(t)), and
+    # ndtri_exp is norm.ppf for a chance that is given by its logarithm.
     z = float(ndtri_exp(-np.logaddexp(0, abs(math.log(shortage) - math.log(overage)))))
     return -z if shortage > overage else z
 

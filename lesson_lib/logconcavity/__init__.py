@@ -11,6 +11,9 @@ Start with:
 The source is chapter 2 of Anh Tuan Ninh, *Selected Topics in Stochastic Optimization* (2015).
 A compound variable is S = X₁ + … + X_N, where the count N and the terms X_i are independent and the
 terms share one distribution. Every list of probabilities starts with that of the value 0.
+
+To read the code, follow the chapter: sequences.py (part 3.1), compound.py (3.2), gamma_claims.py
+(3.7) and portfolio.py (3.8), whose main loop is `_add_tangents_until_best`.
 """
 
 from lesson_lib.logconcavity.compound import compound_pmf, compound_poisson_pmf

@@ -4,6 +4,8 @@ The count has the probabilities f_k and a term has q_j, with generating function
 p_n, with generating function G = Σ f_k Q^k. Both routes to p only add positive numbers, so even the
 smallest probabilities keep their digits. A Fourier transform would bury everything below about 1e-17
 in noise of either sign.
+
+`_compose` multiplies out G. `_panjer` is the chapter's loop, and `_many_steps` holds its formula.
 """
 
 from __future__ import annotations
@@ -23,7 +25,7 @@ from lesson_lib.logconcavity.sequences import ROUNDING, Numbers, read_sequence
 MAX_TOTAL = 10**6
 MAX_RATE = 10**6
 MAX_PRODUCTS = 10**10  # of two floats; a few seconds' work
-_BLOCK = 128
+_BLOCK = 128  # the most steps of the recursion that are taken at once
 
 
 def compound_pmf(count_pmf: Numbers, term_pmf: Numbers, n_max: int) -> list[Fraction] | Floats:
@@ -126,13 +128,20 @@ def _many_steps(h: Floats) -> Callable[[Floats, int, int], Floats]:
 
     One step at a time would give the same, slowly. A run of steps is a triangular system, which
     SciPy solves in one call: n p_n, less the terms in new values, equals the terms in known ones.
+    For example, if p_0 to p_2 are known, the next two steps are
+
+           3 p_3         = h_0 p_2 + h_1 p_1 + h_2 p_0,
+        -h_0 p_3 + 4 p_4 = h_1 p_2 + h_2 p_1 + h_3 p_0.
+
+    `system` holds the coefficients on the left, and `known` the sums on the right.
     """
-    padded, mean = np.pad(h, (0, _BLOCK)), h.sum()
+    padded, h_sum = np.pad(h, (0, _BLOCK)), h.sum()
+    # A Toeplitz matrix is constant along each diagonal: -h_0 just below the main one, then -h_1.
     system = linalg.toeplitz(np.append(0, -padded[: _BLOCK - 1]), np.zeros(_BLOCK))
 
     def next_values(recent: Floats, n: int, n_max: int) -> Floats:
-        # A step grows by at most mean / n, so a run this short cannot overflow.
-        size = min(_BLOCK, n_max + 1 - n, int(600 / math.log(2 + mean / n)))
+        # A step grows by at most h_sum / n, so this run stays below exp(600) and cannot overflow.
+        size = min(_BLOCK, n_max + 1 - n, int(600 / math.log(2 + h_sum / n)))
         known = np.convolve(padded[: h.size + size - 1], recent, "valid")
         np.fill_diagonal(system, np.arange(n, n + _BLOCK))
         steps = system[:size, :size]

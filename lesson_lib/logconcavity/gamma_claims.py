@@ -93,8 +93,9 @@ class GammaClaims:
         return self._mixture(12 * math.sqrt(self.rate) + 25)
 
     def _mixture(self, reach: float) -> tuple[Floats, Floats]:
-        """A sum of k claims is gamma with k times the shape. These are the shapes and chances."""
+        """The total's shape kθ, and P(N = k | N ≥ 1), for each k within `reach` of the rate."""
         k = np.arange(max(1, int(self.rate - reach)), int(self.rate + reach))
+        # softmax undoes these logarithms of λ^k/k!, and scales the results to add up to 1.
         weights = special.softmax(k * math.log(self.rate) - special.gammaln(k + 1))
         return k.astype(float) * self.shape, weights
 

@@ -21,7 +21,7 @@ from lesson_lib._arguments import Floats, aligned, finite, is_pandas, non_negati
 from lesson_lib.logconcavity.gamma_claims import GammaClaims
 
 MAX_PERIODS, MAX_BONDS = 60, 500
-_GAP, _ROUNDS = 1e-9, 30
+_GAP, _ROUNDS = 1e-9, 30  # a loop stops at this relative error, or after this many tries
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,7 +43,10 @@ class BondPlan:
 
 
 class _Market(NamedTuple):
-    """The solver drops tiny coefficients, so bonds are counted in lots whose largest payment is 1."""
+    """A plan costs `costs @ decisions`, and its budgets are `payouts @ decisions`.
+
+    The solver drops tiny coefficients, so bonds are counted in lots whose largest payment is 1.
+    """
 
     costs: Floats  # of one unit of each decision
     payouts: Floats  # what it adds to each budget, with a row for each period
@@ -152,9 +155,14 @@ def reliable_plan(
 def _add_tangents_until_best(
     market: _Market, claims: Sequence[GammaClaims], allowed: float
 ) -> BondPlan:
-    """Call -ln F_i(b_i) a period's *risk*. A plan is safe if its risks add up to `allowed` or less."""
+    """Part 3.8's loop: find a floor, make its plan safe, and add tangents until the two costs meet.
+
+    Call -ln F_i(b_i) a period's *risk*. A plan is safe if its risks add up to `allowed` = -ln α or
+    less. The minus sign turns the chapter's lowest tangent of ln F into the highest of the risk.
+    """
     # No period can take more than the whole risk, so it has a least budget.
     least = np.array([_budget_at(law, allowed) for law in claims])
+    # The first 17 tangents run evenly from there to a budget that leaves almost no risk.
     widths = np.array([_budget_at(law, allowed * 1e-6) for law in claims]) - least
     tangents_at = least[:, None] + np.outer(widths, np.linspace(0, 1, 17))  # a row for each period
     for attempt in range(_ROUNDS):
@@ -164,7 +172,7 @@ def _add_tangents_until_best(
         safe = market.plan(decisions * _scale_up(claims, budgets, allowed), floor)
         if safe.cost - safe.lower_bound <= _GAP * safe.cost:
             break
-        # Add tangents at the budgets that it chose, and ever more closely around them.
+        # Add 9 tangents at and around each budget that it chose, 4 times closer in each round.
         nearby = budgets[:, None] + np.outer(widths / 16 / 4**attempt, np.linspace(-1, 1, 9))
         tangents_at = np.hstack([tangents_at, np.maximum(nearby, least[:, None])])
     return safe
@@ -173,6 +181,7 @@ def _add_tangents_until_best(
 def _warn_if_claims_are_rare(
     claims: Sequence[GammaClaims], budgets: Floats, reliability: float
 ) -> None:
+    # A period falls short only if it has a claim, which has chance 1 - exp(-λ) = -expm1(-λ).
     covered = math.prod(
         1 + math.expm1(-law.rate) * float(law.sf(budget))
         for law, budget in zip(claims, budgets, strict=True)
@@ -249,14 +258,21 @@ def _tangent_bound(
 
     The linear programme has three groups of variables: the decisions, each budget as a multiple of
     its least value, and each period's share of the allowed risk. These units keep the solver's
-    tolerances meaningful for any currency.
+    tolerances meaningful for any currency. With b for a period's budget, it asks that
+
+        b ≤ what the decisions provide,    b ≥ least,
+        allowed × share ≥ risk(p) - fall(p) (b - p)  at each of the period's points p,
+
+    and that the shares add up to at most 1. `rows` has a line for each of these four, rearranged as
+    "… ≤ limit", and a column for each group of variables. None is a block of zeros.
     """
-    periods, unit = len(claims), least.max()
+    periods, unit = len(claims), least.max()  # the decisions are counted in this unit
     risks = np.array([_risk(law, row) for law, row in zip(claims, points, strict=True)])
     densities = np.array([law.pdf(row) for law, row in zip(claims, points, strict=True)])
     falls = densities * np.exp(risks)  # a risk falls with slope g/F
     each = sparse.eye(periods)
-    own = sparse.kron(each, np.ones((points.shape[1], 1)))  # picks each tangent's period
+    # A row for each tangent, with a 1 in its own period's column.
+    own = sparse.kron(each, np.ones((points.shape[1], 1)))
     slopes = sparse.diags((falls * least[:, None]).ravel() / allowed)
     rows = [
         [-market.payouts * unit / least[:, None], each, None],  # the decisions provide the budgets

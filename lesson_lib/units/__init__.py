@@ -14,7 +14,8 @@ In the continuous-time functions `n` and `x` may be arrays, which broadcast agai
 call for a whole table costs little more than one for its largest entry. The limits are n ≤ 200,
 x ≤ 500 and 100,000 different values of x.
 
-To read the code, begin with `solve` in solver.py. Each aim gives it a prize and a bonus.
+To read the code, begin with `solve` in solver.py. Each aim gives it a prize and a bonus:
+success.py for meeting every demand, and objectives.py for the other two.
 """
 
 from lesson_lib.units.discrete import discrete_success

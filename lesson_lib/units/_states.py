@@ -35,7 +35,7 @@ def states(n: ArrayLike, x: ArrayLike) -> tuple[Integers, Floats]:
 def look_up(
     n: ArrayLike, x: ArrayLike, table: Callable[[int, Floats], NDArray[Any]], kind: type = float
 ) -> Any:
-    """A plain number for one state, or an array for several.
+    """Solve for a whole table, and pick out the states asked for: a number for one, else an array.
 
     `table(most, points)` has a row for each stock from 0 to `most`, and a column for each point.
     """

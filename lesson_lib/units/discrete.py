@@ -53,8 +53,8 @@ def discrete_success(
     [Fraction(1, 4), Fraction(1, 2), Fraction(5, 8), Fraction(3, 4)]
     """
     n, periods = whole("n", n, most=MAX_UNITS), whole("periods", periods, most=MAX_PERIODS)
-    fail, q_unit = _fraction("q", q).as_integer_ratio()
-    busy, r_unit = _fraction("r", r).as_integer_ratio()
+    fail, q_unit = _fraction("q", q).as_integer_ratio()  # q = fail / q_unit
+    busy, r_unit = _fraction("r", r).as_integer_ratio()  # r = busy / r_unit
     # Whole numbers are far quicker than fractions, so the denominators wait until the end:
     # met[i] is (1 - qⁱ) q_unit^i, and values[k] is Pₜ(k) q_unit^k r_unit^t.
     met = [q_unit**i - fail**i for i in range(n + 1)]

@@ -39,18 +39,21 @@ def solve(
     """The values exp(-x) y(n, x), with a row for each stock and a column for each point.
 
     - `points`: the values of x that are wanted, in rising order
-    - `prizes`: y(n, 0), for n = 0, 1, …
+    - `prizes`: y(n, 0), for n = 0, 1, …; the first is not read, since `no_stock` gives that row
     - `met`: the chance of getting past a demand with i = 1, 2, … units
     - `bonus`: what that demand is expected to pay, so the chapter's b times `met`; by default 0
     - `no_stock`: a function that gives y(0, x) and its slope; by default both are 0
     - `finest`: the width of the grid's first cell
+
+    The best i is not returned. The public `best_allocation` scores the options again from these
+    values, so a new rule about which i are allowed belongs both there and in `_Table._try_all`.
     """
     x = _grid(points, finest)
     table = _Table(x, met, bonus)
     if no_stock is not None:
         table.store(0, *no_stock(x))
     for n in range(1, prizes.size):
-        used = table.best_allocation(n)  # Ψ(n, x), at each node of the grid
+        used = table.best_allocation(n)  # the best i, at each node of the grid
         best_score = table.score(n, used)
         integral, kinks = table.integrate(n, used, best_score)
         table.store(n, prizes[n] + integral, best_score, kinks)
@@ -60,7 +63,7 @@ def solve(
 def _grid(points: Floats, finest: float) -> Floats:
     """Nodes in even steps for large x, and in even ratios near 0, where the switches crowd."""
     steps = np.arange(np.floor(np.log(finest) / _STEP), (points[-1] + 1) / _STEP)
-    nodes = np.logaddexp(0, steps * _STEP)
+    nodes = np.logaddexp(0, steps * _STEP)  # ln(1 + exp(t)): near exp(t) below 0, and t above
     return np.union1d(np.append(0, nodes[nodes < points[-1]]), points)
 
 
@@ -75,6 +78,7 @@ class _Table:
     def __init__(self, x: Floats, met: Floats, bonus: Floats | None) -> None:
         self.met = np.append(0, met)  # so that entry i belongs to i units
         self.bonus = None if bonus is None else np.append(0, bonus)
+        # A node is a position in x. The growth exp(x) multiplies the bonus.
         self.nodes, self.widths, self.growth = np.arange(x.size), np.diff(x), np.exp(x)
         self.growth_area = self.growth[:-1] * np.expm1(self.widths)
         self.y, self.area = np.zeros((self.met.size, x.size)), np.zeros((self.met.size, x.size))
@@ -86,20 +90,27 @@ class _Table:
     def best_allocation(self, n: int) -> Integers:
         """The i with the best score at each node. For speed, most nodes copy a neighbour."""
         size = self.nodes.size
+        # Try every i at the ends of each block, and inside it only if the two ends disagree.
         ends = np.minimum(np.arange(0, size + _STRIDE, _STRIDE), size - 1)
         at_ends = self._try_all(n, ends)
         used = at_ends.repeat(_STRIDE)[:size]
         disputed = np.flatnonzero((at_ends[:-1] != at_ends[1:]).repeat(_STRIDE)[:size])
         used[disputed] = self._try_all(n, disputed)
         # The first cell can hide many switches, whose corrections would drown a tiny risk.
-        used[0] = used[:2][-1]
+        used[0] = used[:2][-1]  # copy node 1, if there is one
         return used
 
     def integrate(self, n: int, used: Integers, best_score: Floats) -> tuple[Floats, Floats]:
-        """The best score's integral from 0 to each node, and what its kinks add to y's areas."""
+        """The best score's integral from 0 to each node, and what its kinks add to y's areas.
+
+        Between switches the first and last lines are enough. In a cell with a switch, the new
+        option's lead over the old one climbs from -behind to +ahead, and we add its area past the
+        switch. Take the lead as a straight line plus an arch 6t(1 - t), where t runs from 0 to 1
+        across the cell. Over the last share s of the cell, the line gives a triangle, and the arch
+        gives s²(3 - 2s) of its whole area, the bulge.
+        """
         rise = self._combine(n, used[:-1], self.nodes[:-1], self.area, self.growth_area)
-        # So far each cell has the option that is best at its start. Where a new one overtakes it
-        # inside the cell, the new one's lead adds a near-triangle.
+        # So far each cell has the option that is best at its start. Mend those with a switch.
         cells = np.flatnonzero(used[:-1] != used[1:])
         old, new, width = used[cells], used[cells + 1], self.widths[cells]
         behind = best_score[cells] - self.score(n, new, cells)
@@ -109,6 +120,7 @@ class _Table:
         straight = width * (ahead - behind) / 2  # the lead's area, if it were a straight line
         bulge = self._combine(n, new, cells, self.area, self.growth_area) - rise[cells] - straight
         rise[cells] += width * share * ahead / 2 + bulge * share**2 * (3 - 2 * share)
+        # Past a switch y gains a piece of a parabola. This is its area, less what `store` counts.
         kinks = np.zeros(rise.size)
         kinks[cells] = turn * width**2 * share * (1 - share) * (1 - 2 * share) / 12
         return np.append(0, rise.cumsum()), kinks
@@ -121,7 +133,8 @@ class _Table:
         self.y[n], self.area[n, :-1] = y, self.widths * ((y[:-1] + y[1:]) / 2 - correction) + kinks
 
     def _try_all(self, n: int, at: Integers) -> Integers:
-        scores = self.y[n - 1 :: -1, at].T * self.met[1 : n + 1]  # a column for each i = 1..n
+        """The best i at these nodes. Using i = 1..n keeps n - 1 down to 0, hence the reversal."""
+        scores = self.y[n - 1 :: -1, at].T * self.met[1 : n + 1]  # a column for each i
         if self.bonus is not None:
             scores += np.outer(self.growth[at], self.bonus[1 : n + 1])
         return np.asarray(1 + scores.argmax(axis=1))

@@ -118,7 +118,7 @@ def best_allocation(n: ArrayLike, x: ArrayLike, q: float, v: float = 1.0) -> Any
 def _success(most: int, points: Floats, q: float, v: float) -> Floats:
     """P, with a row for each stock from 0 to `most` and a column for each point."""
 
-    def no_stock(x: Floats) -> tuple[Floats, Floats]:
+    def no_stock(x: Floats) -> tuple[Floats, Floats]:  # Φ(0, x) and its slope
         return np.exp((1 - v) * x), (1 - v) * np.exp((1 - v) * x)
 
     prizes = np.ones(most + 1)
@@ -129,7 +129,10 @@ def _risk(most: int, points: Floats, q: float, v: float) -> Floats:
     """1 - P, in the same layout.
 
     The solver maximises, so it is given y = Φ - exp(x), the scaled risk with a minus sign. That has
-    no prize, and in place of a bonus each demand costs the chance v qⁱ of missing it.
+    no prize, and in place of a bonus each demand costs the chance v qⁱ of missing it. To see this,
+    put y + exp(x) for Φ in the score, and subtract the slope of exp(x):
+
+        (1 - v qⁱ)(y + exp(x)) - exp(x) = (1 - v qⁱ) y - v qⁱ exp(x).
     """
 
     def no_stock(x: Floats) -> tuple[Floats, Floats]:
@@ -144,13 +147,22 @@ def _risk(most: int, points: Floats, q: float, v: float) -> Floats:
     if q < _NEARLY_PERFECT:
         nodes = np.union1d(points, _EXTRA_NODES.clip(least * 1e-6, None).clip(None, points[-1]))
     scaled = solve(
-        nodes, np.zeros(most + 1), chances_met(most, q, v), -lost, no_stock, least * 1e-6
+        nodes,
+        prizes=np.zeros(most + 1),
+        met=chances_met(most, q, v),
+        bonus=-lost,
+        no_stock=no_stock,
+        finest=least * 1e-6,
     )
     return np.minimum(np.abs(scaled[:, np.searchsorted(nodes, points)]), 1)
 
 
 def _allocations(most: int, points: Floats, q: float, v: float) -> Integers:
-    """Ψ, in the same layout: score every i, and take the first of the best."""
+    """Ψ, in the same layout: score every i, and take the first of the best.
+
+    The solver's own choice will not do: it has no rule for near ties, and when P rounds to 1 only
+    the risk can tell the options apart.
+    """
     table = np.ones((most + 1, points.size), dtype=np.int64)
     table[0] = 0
     if q in (0, 1) or v == 0:  # a second unit adds nothing
@@ -164,6 +176,6 @@ def _allocations(most: int, points: Floats, q: float, v: float) -> Integers:
         scores = np.where(wins.max(axis=0) < 0.5, wins, -losses)
         top = scores.max(axis=0)
         table[n] = 1 + (scores >= top - _TIE * np.abs(top)).argmax(axis=0)
-        table[n, points == 0] = n
+        table[n, points == 0] = n  # at dawn there is nothing to keep units for
         table[n, (losses.min(axis=0) < _LEAST_RISK) & (points > 0)] = _UNDECIDED
     return table

@@ -110,7 +110,7 @@ def find_alpha(
     if eta == 0:
         return math.inf
 
-    # The root of the spending is nearly proportional to 1/α, so a search on those is short.
+    # The spending's square root is nearly proportional to 1/α, so a search on those is short.
     def overspend(inverse: float) -> float:
         alpha = 1 / inverse
         return math.sqrt(max(spending(products, levels_at(alpha), alpha), 0) / eta) - 1

@@ -94,7 +94,7 @@ def robust_order(
 
     With doubt, the BCG example of part 8.3:
 
-    >>> order = robust_order([220], [40], [1], [0.75], [4.4], eta=0.1)
+    >>> order = robust_order([220], [40], [1], [0.75], [3.3], eta=0.1)
     >>> order.levels.round(2), round(order.alpha, 2), round(order.cost, 2)
     (array([229.04]), 53.07, 37.46)
     """
@@ -120,6 +120,7 @@ def robust_order(
 
 def best_plan(products: Sequence[Product], fridge: Limit, carrier: Limit, eta: float) -> Plan:
     """Step 3: repeat the two passes, moving α until Nature's tilts spend `eta`."""
+    # The levels move with α, so the search gets a function. The cache saves redoing its last try.
     plan_at = cache(lambda alpha: two_passes(products, fridge, carrier, alpha))
     return plan_at(find_alpha(products, lambda alpha: plan_at(alpha).levels, eta))
 

@@ -58,7 +58,7 @@ class Product(NamedTuple):
     def respond(self, level: float, alpha: float) -> Response:
         """What Nature's density does to this level."""
         (a, b), z = self._shifts(alpha), (level - self.mean) / self.sd
-        above, below = _tail(a - z), _tail(b + z)
+        above, below = _tail(a - z), _tail(b + z)  # entry 0 of each is its ln Φ
         log_odds = (a + b) * (z - (a - b) / 2) + below[0] - above[0]  # ln(B/A)
         short_chance, missed, spent_above = _side(a, z, above, -log_odds)
         _, unused, spent_below = _side(b, -z, below, log_odds)  # the mirror image
@@ -90,7 +90,8 @@ def _solve_odds(k: float, log_odds: float) -> float:
     """The y at which 2ky + ln Φ(k + y) - ln Φ(k - y) equals `log_odds`, by Newton's method."""
     target, step = abs(log_odds), math.inf
     # The left side is odd in y and convex for y > 0, so the method cannot fail from a start above
-    # the root. Both of these are.
+    # the root. It is at least its tangent at 0, and beyond k at least (y - k)²/2. So start where
+    # either of those reaches the target.
     y = min(target / (2 * (k + _slope_at(k))), k + math.sqrt(2 * target))
     while step > 1e-8 * y:
         (log_below, slope_below), (log_above, slope_above) = _tail(k + y), _tail(k - y)
@@ -115,18 +116,25 @@ def _side(
     `tail` is `_tail(shift - edge)`, and demand falls in the hump with these log odds. Returns that
     chance, what the hump adds to the expected distance beyond the edge, and what it adds to the
     divergence from N(0, 1).
+
+    On the hump, Nature's density is chance × φ(t - shift) / mass, where mass = Φ(shift - edge).
+    Divide by φ(t) and take logarithms, as for part 8.3's divergence of a shift:
+
+        shift t - shift²/2 + ln chance - ln mass.
+
+    The divergence averages this over the hump, so it needs only the hump's mean t.
     """
-    log_mass, ratio = tail  # the hump's mean is shift + ratio
-    log_chance = min(log_odds, 0) - math.log1p(math.exp(-abs(log_odds)))
+    log_mass, lift = tail  # cutting the curve at the edge lifts its mean to shift + lift
+    log_chance = min(log_odds, 0) - math.log1p(math.exp(-abs(log_odds)))  # odds/(1 + odds)
     chance = math.exp(log_chance)
-    divergence = shift * (shift / 2 + ratio) + log_chance - log_mass
-    return chance, chance * max(shift - edge + ratio, 0), chance * divergence
+    divergence = shift * (shift / 2 + lift) + log_chance - log_mass
+    return chance, chance * max(shift - edge + lift, 0), chance * divergence
 
 
 def _tail(x: float) -> tuple[float, float]:
     """ln Φ(x) and its slope φ(x)/Φ(x), also where Φ(x) itself underflows."""
     if x > -30:
-        cdf = math.erfc(-x / _ROOT_2) / 2
+        cdf = math.erfc(-x / _ROOT_2) / 2  # Φ(x)
         return math.log(cdf), math.exp(-x * x / 2) / (_ROOT_2PI * cdf)
-    scaled = float(special.erfcx(-x / _ROOT_2)) / 2
+    scaled = float(special.erfcx(-x / _ROOT_2)) / 2  # Φ(x) exp(x²/2)
     return math.log(scaled) - x * x / 2, 1 / (_ROOT_2PI * scaled)

@@ -2,7 +2,8 @@
 
 At a price q for each unit of volume, a product stocks up until it has enough with chance
 (u - qw)/(u + h), that is, with odds (u - qw) : (h + qw). From q = u/w on it orders nothing.
-`fit` is the chapter's function of that name. What follows it only keeps the search accurate.
+`fit` is the chapter's function of that name, `_log_odds` gives those odds, and `_least_price`
+stands in for the chapter's `brentq`.
 """
 
 import math
@@ -49,7 +50,7 @@ def fit(
 
     if excess(caps) <= 0:  # space is free
         return caps, 0.0
-    if limit.room == 0:  # every high price fits, and only the least of them is a saving
+    if limit.room == 0:  # any high enough price fits; the least is what a first unit would save
         wanting = [p for i, p in members if caps[i] > p.stock]
         return _shrink(members, caps, 0.0), first_benefit(wanting, alpha)
 
@@ -81,6 +82,7 @@ def _shrink(members: list[tuple[int, Product]], levels: list[float], share: floa
 def _log_odds(product: Product, price: _Price) -> float:
     """ln((u - qw)/(h + qw)), or minus infinity if the product has dropped out."""
     q, next_dropout, log_distance = price
+    # u/w - q is lead + distance, and the lead is exactly 0 for the next product to drop out.
     lead = product.underage / product.volume - next_dropout
     if lead < 0:
         return -math.inf
@@ -91,20 +93,23 @@ def _log_odds(product: Product, price: _Price) -> float:
 def _least_price(excess: Callable[[_Price], float], products: Sequence[Product]) -> _Price:
     """The price at which the excess falls to 0.
 
-    First find the step between two dropouts that holds it, and then its depth within that step.
+    The dropouts u/w cut the prices into steps. First find the step that holds the answer. Then
+    search it by *depth*, which is 0 at its lower edge and grows without limit towards its upper
+    one. In a step from 1 to 2, the depths ln 10 and ln 1000 are the prices 1.9 and 1.999.
     """
     edges = [0.0, *sorted({p.underage / p.volume for p in products})]
 
     def price(step: int, depth: float) -> _Price:
-        """Depth 0 is the step's lower edge. A share exp(-depth) of the step lies above."""
+        """The price that leaves a share exp(-depth) of the step above it."""
         low, high = edges[step], edges[step + 1]
         return _Price(low - (high - low) * math.expm1(-depth), high, math.log(high - low) - depth)
 
+    # A binary search counts the inner edges at which the order is still too large.
     step = bisect_left(range(1, len(edges) - 1), True, key=lambda j: excess(price(j, 0.0)) <= 0)
     if excess(price(step, 0.0)) <= 0:  # the caps missed by a rounding error only
         return price(step, 0.0)
     shallow, deep = 0.0, 1.0
-    while excess(price(step, deep)) > 0:
+    while excess(price(step, deep)) > 0:  # brentq needs a depth on each side of the answer
         shallow, deep = deep, 8 * deep
     depth = optimize.brentq(
         lambda depth: excess(price(step, depth)), shallow, deep, xtol=1e-30, rtol=1e-13, maxiter=500
