@@ -6,7 +6,7 @@ BIN = $(VENV)/bin
 PYTEST = OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest \
 	--numprocesses auto --maxprocesses 4 --dist loadgroup --no-loadscope-reorder
 
-.PHONY: lab test test-thorough test-install lint refresh bench
+.PHONY: lab test test-thorough test-install test-hub lint refresh bench
 
 lab: $(VENV)/.installed
 	$(BIN)/lesson-lib lab $(ARGS)
@@ -30,7 +30,6 @@ refresh: $(VENV)/.installed
 	$(BIN)/lesson-lib refresh notebooks/*.ipynb exercises/solutions/*.ipynb
 	$(BIN)/lesson-lib sheets
 
-.PHONY: test-hub
 test-hub: $(VENV)/.installed-dev
 	$(BIN)/python -m pytest -m install tests/hub
 
