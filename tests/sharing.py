@@ -6,7 +6,7 @@ from tests.chapters import NOTEBOOKS, ROOT, run
 
 TOPICS = [path.parent.name for path in ROOT.glob("lesson_lib/*/figures.py")]
 # Each test in these files is slow and shares little, so any worker that is free may take it.
-SPREAD = {"tests/browser/test_slides.py", "tests/test_parts_alone.py"}
+SPREAD = {"tests/browser/test_slides.py", "tests/test_parts_alone.py", "tests/test_released.py"}
 
 
 def shared_work(item):

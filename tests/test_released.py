@@ -6,7 +6,6 @@ import json
 import re
 import subprocess
 import tarfile
-from functools import cache
 from pathlib import Path
 
 import pytest
@@ -15,7 +14,7 @@ from lesson_lib.course.grading.intake.notebook import read_submission
 from lesson_lib.course.grading.intake.rebuild import rebuild
 from lesson_lib.course.grading.intake.recognise import recognise
 from lesson_lib.course.grading.rubric import read_rubrics
-from lesson_lib.course.grading.running.environment import Environment
+from lesson_lib.course.grading.running.environment import Environment, modules_to_preload
 from lesson_lib.course.grading.running.pool import open_pool
 from tests.chapters import MASTERS, NOTEBOOKS, ROOT, read, value_of
 
@@ -53,8 +52,19 @@ def test_a_released_notebook_runs_and_keeps_its_ticks(release, name, capsys):
                     assert re.search(tick, shown) or not re.match(tick, stored), cell.source
 
 
+@pytest.fixture(scope="module")
+def rubrics():
+    return read_rubrics(ROOT / "exercises/solutions")
+
+
+@pytest.fixture(scope="module")
+def pool(rubrics):
+    with open_pool(Environment(60, 2000, {}, modules_to_preload(rubrics)), jobs=1) as pool:
+        yield pool
+
+
 @pytest.mark.parametrize("name", [master.name for master in MASTERS])
-def test_work_on_a_released_sheet_keeps_its_marks(release, name):
+def test_work_on_a_released_sheet_keeps_its_marks(release, rubrics, pool, name):
     if not (release / "exercises" / name).exists():
         pytest.skip("added since")
     sheet, master = (
@@ -68,13 +78,7 @@ def test_work_on_a_released_sheet_keeps_its_marks(release, name):
         elif grading.get("grade"):
             points[grading.grade_id] = grading.points
     notebook = read_submission(json.dumps(sheet).encode())
-    rubric = recognise(notebook, "work.ipynb", todays_rubrics())
-    with open_pool(Environment(timeout=60, memory_mb=2000, support={}), 1) as pool:
-        marks = pool.submit(rebuild(notebook.cells, rubric).steps).result()
+    rubric = recognise(notebook, "work.ipynb", rubrics)
+    marks = pool.submit(rebuild(notebook.cells, rubric).steps).result()
     assert {mark.exercise: mark.points for mark in marks} == points
     assert rubric.max_points == sum(points.values())
-
-
-@cache
-def todays_rubrics():
-    return read_rubrics(ROOT / "exercises/solutions")
