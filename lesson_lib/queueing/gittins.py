@@ -5,8 +5,6 @@ may stop at any time. The Gittins index is the charge at which g reaches 0. The 
 the discounted time served, and Whittle's formula builds the optimal earnings W from the classes' T.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 
 import numpy as np

@@ -9,8 +9,6 @@ taken. That discount lies between its values at the two bars, which gives bounds
 only one class has records in the layer.
 """
 
-from __future__ import annotations
-
 import numpy as np
 
 from lesson_lib._arguments import Floats, Integers

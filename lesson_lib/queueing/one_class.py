@@ -4,8 +4,6 @@ Those two counts fix the posterior, and they change only while the class is serv
 work with one table for each class, with a row for each s and a column for each f.
 """
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from functools import cached_property
 

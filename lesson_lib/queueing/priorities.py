@@ -4,8 +4,6 @@ One service at rate μ discounts all that follows by z = βμ/(1 − β + βμ) 
 c (1 − so_far)/(1 − β), where so_far is the product of the z's up to and including their own.
 """
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 
 import numpy as np

@@ -5,8 +5,6 @@ with the option and the trips that add least. A worse result is sometimes kept, 
 search cools. Clinics are counted from 0, and sets of them are masks (see `trips`).
 """
 
-from __future__ import annotations
-
 import math
 import random
 from typing import NamedTuple

@@ -3,8 +3,6 @@
 The printed pseudocode cannot be run as it stands, so this follows the text around it.
 """
 
-from __future__ import annotations
-
 import itertools
 import math
 from collections.abc import Callable, Sequence

@@ -4,8 +4,6 @@ Part 9.4 teaches options. Clinics and weeks are counted from 0 here. The solvers
 by a list `chosen`, in which `chosen[i]` is the row of its `Options` that clinic i takes.
 """
 
-from __future__ import annotations
-
 import math
 from typing import NamedTuple
 

@@ -4,8 +4,6 @@ Every schedule's travel then costs at least the prices of its visits, so the cli
 one at a time.
 """
 
-from __future__ import annotations
-
 import numpy as np
 from scipy import optimize
 

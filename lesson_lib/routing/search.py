@@ -18,8 +18,6 @@ room for every family there is no second. And `options.without_dominated` has al
 options.
 """
 
-from __future__ import annotations
-
 from typing import NamedTuple
 
 import numpy as np
