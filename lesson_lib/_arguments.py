@@ -42,10 +42,30 @@ def non_negative(name: str, value: Any) -> float:
     return number
 
 
-def at_most(name: str, number: float, most: int) -> float:
-    if number > most:
-        raise ValueError(f"{name} must be at most {most:,}, got {number:g}")
+def between(name: str, value: Any, least: float, most: float) -> float:
+    number = finite(name, value)
+    if not least <= number <= most:
+        raise ValueError(f"{name} must lie between {least:,} and {most:,}, got {value}")
     return number
+
+
+def at_most(name: str, number: float, most: float) -> float:
+    if number > most:
+        raise ValueError(f"{name} must be at most {most:,}, got {number:,.15g}")
+    return number
+
+
+def size_limit(name: str, count: int, things: str, most: int) -> None:
+    if count > most:
+        raise ValueError(f"{name} has {count:,} {things}; the limit is {most:,}")
+
+
+def one_each(name: str, values: ArrayLike, count: int, things: str) -> None:
+    if np.shape(values) != (count,):
+        raise ValueError(
+            f"{name} must list one number for each of the {count} {things}, "
+            f"got shape {np.shape(values)}"
+        )
 
 
 def probability(name: str, value: Any, *, strict: bool = False) -> float:
@@ -56,11 +76,9 @@ def probability(name: str, value: Any, *, strict: bool = False) -> float:
 
 
 def whole(name: str, value: Any, *, least: int = 0, most: int = MAX_WHOLE) -> int:
-    number = finite(name, value)
+    number = between(name, value, least, most)
     if not number.is_integer():
         raise ValueError(f"{name} must be a whole number, got {value}")
-    if not least <= number <= most:
-        raise ValueError(f"{name} must lie between {least:,} and {most:,}, got {value}")
     return int(number)
 
 

@@ -40,13 +40,8 @@ _EVENTS = {"X ≥ r": np.greater_equal, "X = r": np.equal}
 
 
 @cache
-def _pmf() -> tuple[Number, ...]:
-    return chain_pmf(40, Fraction(76, 100), 2)
-
-
-@cache
 def _moments(m: int, spacing: float = 1) -> tuple[Number, ...]:
-    return moments_of(_Z, _pmf(), [spacing * k for k in range(m + 1)])
+    return moments_of(_Z, chain_pmf(40, Fraction(76, 100), 2), [spacing * k for k in range(m + 1)])
 
 
 def _curve(

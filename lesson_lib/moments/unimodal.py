@@ -15,6 +15,7 @@ from itertools import accumulate
 from operator import mul
 from typing import Any
 
+from lesson_lib._arguments import size_limit
 from lesson_lib.moments import _rounding
 from lesson_lib.moments._dual import Infeasible, Programme
 from lesson_lib.moments._exact import (
@@ -54,8 +55,7 @@ def unimodal_bounds(moments: Iterable[Any], objective: Iterable[Any]) -> tuple[N
     (Fraction(0, 1), Fraction(1, 5))
     """
     mu, f = read_moments(moments), read("objective", objective, MAX_POINTS)
-    if len(mu.values) > MAX_ORDER + 1:
-        raise ValueError(f"moments must hold at most {MAX_ORDER + 1} numbers")
+    size_limit("moments", len(mu.values), "numbers", MAX_ORDER + 1)
     at_face_value: list[Rational] = []  # every cut's two bounds
     safe: list[Rational] = []  # the same, with their allowances for rounding
     for c in range(1, len(f.values) + 1):

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from lesson_lib._arguments import Floats, distribution, vector, whole_array
+from lesson_lib._arguments import Floats, distribution, one_each, size_limit, vector, whole_array
 
 MAX_CLASSES, MAX_CANDIDATES = 10, 20
 # Part 7.6: minimax is the cμ rule for the slowest candidates, and minimin for the fastest.
@@ -29,8 +29,7 @@ def rows(name: str, values: Any) -> list[Any]:
 def candidate_rates(values: Rows) -> tuple[Floats, ...]:
     rates = tuple(vector(f"rates[{i}]", row).copy() for i, row in enumerate(rows("rates", values)))
     for i, row in enumerate(rates):
-        if row.size > MAX_CANDIDATES:
-            raise ValueError(f"rates[{i}] may hold {MAX_CANDIDATES} candidates, got {row.size:,}")
+        size_limit(f"rates[{i}]", row.size, "candidates", MAX_CANDIDATES)
         if row.min() == 0:
             raise ValueError(f"rates[{i}] must be positive, got 0")
     return rates
@@ -38,8 +37,7 @@ def candidate_rates(values: Rows) -> tuple[Floats, ...]:
 
 def holding_costs(values: ArrayLike, classes: int) -> Floats:
     costs = vector("costs", values).copy()
-    if costs.size != classes:
-        raise ValueError(f"costs needs one entry for each of {classes} classes, got {costs.size}")
+    one_each("costs", costs, classes, "classes")
     if not 1e-100 <= costs.min() <= costs.max() <= 1e100:
         raise ValueError(f"costs must be positive, from 1e-100 to 1e100, got {costs.tolist()}")
     return costs

@@ -18,7 +18,15 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from lesson_lib._arguments import Floats, Integers, probability, whole_array
+from lesson_lib._arguments import (
+    Floats,
+    Integers,
+    at_most,
+    one_each,
+    probability,
+    size_limit,
+    whole_array,
+)
 from lesson_lib.queueing import _classes
 from lesson_lib.queueing._classes import Rows
 from lesson_lib.queueing.gittins import gittins_indices, optimal_earnings
@@ -105,8 +113,7 @@ class ClearingSystem:
             probability(f"rates[{i}]", row.max(), strict=True)
         self.costs = _classes.holding_costs(costs, len(self.rates))
         self.discount = probability("discount", discount, strict=True)
-        if self.discount > MAX_DISCOUNT:
-            raise ValueError(f"discount must be at most {MAX_DISCOUNT}, got {discount}")
+        at_most("discount", self.discount, MAX_DISCOUNT)
 
     def __repr__(self) -> str:
         rates = [row.tolist() for row in self.rates]
@@ -214,10 +221,7 @@ class ClearingSystem:
         """
         waiting, prior = self._checked(queue, belief, policy)
         shape = [row.size for row in self.rates]
-        if math.prod(shape) > MAX_SCENARIOS:
-            raise ValueError(
-                f"rates form {math.prod(shape):,} scenarios, past the limit of {MAX_SCENARIOS}"
-            )
+        size_limit("rates", math.prod(shape), "scenarios", MAX_SCENARIOS)
         # For each class, a row for each scenario, with all the weight on its true rate.
         truths = [np.eye(n)[j.ravel()] for n, j in zip(shape, np.indices(shape), strict=True)]
         if policy in _classes.EXTREMES or not waiting.any():
@@ -239,14 +243,8 @@ class ClearingSystem:
     ) -> tuple[Integers, list[Floats]]:
         """The queue and the prior as arrays."""
         waiting = whole_array("queue", queue)
-        if waiting.shape != self.costs.shape:
-            raise ValueError(
-                f"queue needs one length for each of {self.costs.size} classes, got {queue!r:.60}"
-            )
-        if waiting.max() > MAX_QUEUE:
-            raise ValueError(
-                f"queue may hold at most {MAX_QUEUE} customers of a class, got {waiting.max():,}"
-            )
+        one_each("queue", waiting, self.costs.size, "classes")
+        size_limit("queue", waiting.max(), "customers in one class", MAX_QUEUE)
         if not isinstance(policy, str) or policy not in known:
             raise ValueError(f"policy must be one of {', '.join(known)}; got {policy!r:.60}")
         return waiting, _classes.weights("belief", belief, self.rates)

@@ -17,6 +17,8 @@ from numpy.typing import ArrayLike
 from lesson_lib._arguments import (
     Floats,
     Integers,
+    at_most,
+    between,
     finite_array,
     non_negative,
     non_negative_array,
@@ -76,9 +78,7 @@ class Department:
                 f"arrivals needs a row of 1 to 96 rates for each of {len(self.rates)} classes, "
                 f"got the shape {shape}"
             )
-        self.sigma = positive("sigma", sigma)
-        if not 0.001 <= self.sigma <= 5:
-            raise ValueError(f"sigma must lie between 0.001 and 5, got {sigma}")
+        self.sigma = between("sigma", sigma, 0.001, 5)
 
     def simulate(
         self,
@@ -109,9 +109,7 @@ class Department:
         (100,)
         """
         days, start = whole("days", days, least=1, most=MAX_DAYS), non_negative("warm_up", warm_up)
-        end = start + positive("hours", hours)
-        if end > MAX_HOURS:
-            raise ValueError(f"hours and warm_up may total at most {MAX_HOURS:,}, got {end:g}")
+        end = at_most("hours plus warm_up", start + positive("hours", hours), MAX_HOURS)
         per_day = self._expected_arrivals(end)[1][:, -1].sum()  # patients
         if per_day > MAX_PATIENTS_A_DAY or per_day * days > MAX_PATIENTS:
             raise ValueError(

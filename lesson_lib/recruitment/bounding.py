@@ -9,7 +9,7 @@ from functools import reduce
 import numpy as np
 from scipy import integrate, interpolate, special
 
-from lesson_lib._arguments import Floats, whole
+from lesson_lib._arguments import Floats, size_limit, whole
 from lesson_lib.moments import bounds
 from lesson_lib.recruitment._arrivals import exactly
 from lesson_lib.recruitment.trial import Trial, require_plain
@@ -64,8 +64,7 @@ def bound_curves(trial: Trial, order: int, tightened: bool) -> tuple[Floats, Flo
         raise ValueError(f"trial must be a Trial, got {trial!r:.60}")
     require_plain(trial, "time_bounds")
     order = whole("order", order, least=1, most=MAX_ORDER)
-    if trial.stock.sum() > MAX_STOCK:
-        raise ValueError(f"trial holds {trial.stock.sum():,} packs; the limit is {MAX_STOCK:,}")
+    size_limit("trial", trial.stock.sum(), "packs", MAX_STOCK)
     in_use = (trial.rates > 0) & (trial.stock > 0)
     trial = Trial(trial.rates[in_use], trial.stock[in_use], trial.target)
     times = _times_around_the_mean(trial)

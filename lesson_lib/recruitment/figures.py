@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 from scipy import special
 
-from lesson_lib._arguments import Floats, aligned, whole_array
+from lesson_lib._arguments import Floats, aligned, one_each, whole_array
 from lesson_lib.classroom import Explorer, Picture, slider
 from lesson_lib.classroom.style import (
     BLUE,
@@ -213,8 +213,7 @@ def explore_split() -> Explorer:
 def plot_plan(sites: Sites, stock: ArrayLike) -> Picture:
     """A plan's packs, from the slowest site to the fastest, beside the proportional plan's."""
     packs = whole_array("stock", *aligned(stock=stock))
-    if packs.shape != sites.rates.shape:
-        raise ValueError(f"stock must list one number for each of the {sites.rates.size} sites")
+    one_each("stock", packs, sites.rates.size, "sites")
     order, places = np.argsort(sites.rates, kind="stable"), np.arange(1, packs.size + 1)
     usual = proportional_stock(sites.rates, packs.sum())
     with Picture(

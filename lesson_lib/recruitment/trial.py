@@ -10,6 +10,8 @@ from lesson_lib._arguments import (
     aligned,
     finite_array,
     non_negative,
+    one_each,
+    size_limit,
     vector,
     whole,
     whole_array,
@@ -78,11 +80,7 @@ class Trial:
         arrivals = checked_arrivals(rates, opens, rate_cv)
         self.rates, self.opens, self.rate_cv = arrivals.rates, arrivals.opens, arrivals.cv
         self.stock = whole_array("stock", _none_missing("stock", stock))
-        if self.stock.shape != self.rates.shape:
-            raise ValueError(
-                f"stock must list one number for each of the {self.rates.size} rates, "
-                f"got {stock!r:.60}"
-            )
+        one_each("stock", self.stock, self.rates.size, "rates")
         self.target = whole("target", target, least=1, most=MAX_TARGET)
         self._require_enough_stock()
         self.rates.flags.writeable = self.stock.flags.writeable = self.opens.flags.writeable = False
@@ -223,8 +221,7 @@ def site_rates(rates: ArrayLike) -> Floats:
     """A checked copy of the rates. A site may have rate 0, provided that some other has not."""
     (rates,) = aligned(rates=rates)
     array = vector("rates", _none_missing("rates", rates)).copy()
-    if array.size > MAX_SITES:
-        raise ValueError(f"rates lists {array.size:,} sites; the limit is {MAX_SITES:,}")
+    size_limit("rates", array.size, "sites", MAX_SITES)
     if not array.any():
         raise ValueError("rates are all 0, so no patient would ever arrive")
     if (extreme := array[(array > 0) & ((array < SLOWEST) | (array > FASTEST))]).size:
@@ -236,10 +233,7 @@ def checked_arrivals(rates: ArrayLike, opens: ArrayLike | None, rate_cv: float) 
     rates, opens = aligned(rates=rates, opens=opens)
     rates = site_rates(rates)
     days = np.zeros_like(rates) if opens is None else vector("opens", _none_missing("opens", opens))
-    if days.shape != rates.shape:
-        raise ValueError(
-            f"opens must list one day for each of the {rates.size} rates, got {days.size}"
-        )
+    one_each("opens", days, rates.size, "rates")
     if days.max() > LATEST_OPENING:
         raise ValueError(f"opens must count days from the start, up to 1e12, got {days.max():g}")
     cv = non_negative("rate_cv", rate_cv)

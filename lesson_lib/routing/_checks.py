@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from lesson_lib._arguments import Floats, aligned, finite, is_pandas, non_negative_array
+from lesson_lib._arguments import Floats, aligned, finite, is_pandas, non_negative_array, size_limit
 
 # Far beyond any district, and small enough that no product of three inputs overflows.
 MAX_AMOUNT = 1e12
@@ -28,14 +28,6 @@ def positive_amount(name: str, value: Any) -> float:
     if number < 1 / MAX_AMOUNT:
         raise ValueError(f"{name} must be positive (at least {1 / MAX_AMOUNT:g}), got {value}")
     return number
-
-
-def per_clinic(name: str, values: ArrayLike, clinics: int) -> None:
-    if np.shape(values) != (clinics,):
-        raise ValueError(
-            f"{name} must be a flat list with one entry for each of the {clinics} clinics and none "
-            f"for the depot, got shape {np.shape(values)}"
-        )
 
 
 def by_period(name: str, values: ArrayLike, clinics: list[Any], shape: tuple[int, int]) -> Floats:
@@ -78,8 +70,7 @@ def distance_matrix(distances: ArrayLike) -> Floats:
             "distances must be a square matrix for the depot and at least one clinic, "
             f"got shape {matrix.shape}"
         )
-    if len(matrix) - 1 > MAX_CLINICS:
-        raise ValueError(f"distances has {len(matrix) - 1} clinics; the limit is {MAX_CLINICS}")
+    size_limit("distances", len(matrix) - 1, "clinics", MAX_CLINICS)
     if matrix.diagonal().any():
         i = matrix.diagonal().argmax()
         raise ValueError(f"distances must have a zero diagonal, but [{i}][{i}] is {matrix[i, i]:g}")

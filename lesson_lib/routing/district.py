@@ -16,7 +16,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from lesson_lib._arguments import Floats, aligned, whole, whole_array
+from lesson_lib._arguments import Floats, aligned, one_each, whole, whole_array
 from lesson_lib.routing import _checks, _limits
 from lesson_lib.routing.classes import class_heuristic
 from lesson_lib.routing.learning import MAX_HORIZON, learning_plan, predictive_loss
@@ -30,6 +30,8 @@ from lesson_lib.routing.options import (
 )
 from lesson_lib.routing.schedules import Schedule, cheapest_schedule, route_week, schedule_of
 from lesson_lib.routing.trips import Trips, mask_of
+
+_CLINICS = "clinics and none for the depot"
 
 
 class District:
@@ -78,7 +80,7 @@ class District:
         self.rates = _checks.amounts("rates", plain_rates).copy()
         self.capacities = whole_array("capacities", plain_capacities)
         for name, values in (("rates", rates), ("capacities", capacities)):
-            _checks.per_clinic(name, _checks.in_order(name, values, self._labels), self._size)
+            one_each(name, _checks.in_order(name, values, self._labels), self._size, _CLINICS)
         self.trip_cost = _checks.amount("trip_cost", trip_cost)
         self.max_stops = min(whole("max_stops", max_stops, least=1), self._size)
         self.shortage_cost = _checks.amount("shortage_cost", shortage_cost)
@@ -288,7 +290,7 @@ class District:
         """α and β for each clinic."""
         beta = _checks.amounts("history", _checks.in_order("history", history, self._labels))
         beta = beta if beta.ndim else np.full(self._size, beta)
-        _checks.per_clinic("history", beta, self._size)
+        one_each("history", beta, self._size, _CLINICS)
         if beta.min() < 1e-12:
             raise ValueError(f"history must be positive, got {beta.min():g}")
         return self.rates * beta, beta

@@ -73,7 +73,7 @@ def test_unimodal_bounds_on_one_point():
         (moments.chain_pmf, (10**6, 0.5, 2), "units must lie between 1 and 200"),
         (moments.unimodal_bounds, ([1, 2, 8], [0, 0, 0, 0, 1]), "on 0..4 with one peak"),
         (moments.unimodal_bounds, ([1, 2], range(102)), "between 1 and 101"),
-        (moments.unimodal_bounds, ([1] * 14, range(20)), "at most 13"),
+        (moments.unimodal_bounds, ([1] * 14, range(20)), "the limit is 13"),
     ],
 )
 def test_bad_input_names_its_cause(function, arguments, message):

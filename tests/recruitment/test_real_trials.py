@@ -146,7 +146,7 @@ def test_options_that_change_nothing_refuse_nothing():
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"opens": [0]}, "opens must list one day for each of the 2 rates"),
+        ({"opens": [0]}, "opens must list one number for each of the 2 rates"),
         ({"opens": [0, -1]}, "opens must not be negative"),
         ({"opens": [0, None]}, "opens is missing a value for site 2"),
         ({"opens": [0, 1e13]}, "opens must count days from the start"),
