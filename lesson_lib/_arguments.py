@@ -42,16 +42,9 @@ def non_negative(name: str, value: Any) -> float:
     return number
 
 
-def between(name: str, value: Any, least: float, most: float) -> float:
-    number = finite(name, value)
-    if not least <= number <= most:
-        raise ValueError(f"{name} must lie between {least:,} and {most:,}, got {value}")
-    return number
-
-
-def at_most(name: str, number: float, most: float) -> float:
+def at_most(name: str, number: float, most: int) -> float:
     if number > most:
-        raise ValueError(f"{name} must be at most {most:,}, got {number:,.15g}")
+        raise ValueError(f"{name} must be at most {most:,}, got {number:g}")
     return number
 
 
@@ -76,9 +69,11 @@ def probability(name: str, value: Any, *, strict: bool = False) -> float:
 
 
 def whole(name: str, value: Any, *, least: int = 0, most: int = MAX_WHOLE) -> int:
-    number = between(name, value, least, most)
+    number = finite(name, value)
     if not number.is_integer():
         raise ValueError(f"{name} must be a whole number, got {value}")
+    if not least <= number <= most:
+        raise ValueError(f"{name} must lie between {least:,} and {most:,}, got {value}")
     return int(number)
 
 

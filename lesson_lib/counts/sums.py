@@ -16,7 +16,7 @@ from scipy.interpolate import CubicHermiteSpline
 from scipy.optimize import brentq
 from scipy.special import gammainccinv
 
-from lesson_lib._arguments import Floats, aligned, finite_array, positive, vector
+from lesson_lib._arguments import Floats, aligned, finite_array, positive, size_limit, vector
 from lesson_lib.counts.approximation import from_score, to_score
 
 MAX_TERMS = 400
@@ -71,8 +71,7 @@ def sum_quantile(level: float, ms: ArrayLike, cv: float) -> float:
 
 def _parameters(ms: ArrayLike, cv: float) -> tuple[int, float, float]:
     values = vector("ms", *aligned(ms=ms))
-    if values.size > MAX_TERMS:
-        raise ValueError(f"ms may hold at most {MAX_TERMS} terms, got {values.size}")
+    size_limit("ms", values.size, "terms", MAX_TERMS)
     positive("every m in ms", values.min())
     total, cv = sum(values.tolist()), positive("cv", cv)
     if not 1e-12 <= total <= 1e15:

@@ -18,15 +18,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from lesson_lib._arguments import (
-    Floats,
-    Integers,
-    at_most,
-    one_each,
-    probability,
-    size_limit,
-    whole_array,
-)
+from lesson_lib._arguments import Floats, Integers, one_each, probability, size_limit, whole_array
 from lesson_lib.queueing import _classes
 from lesson_lib.queueing._classes import Rows
 from lesson_lib.queueing.gittins import gittins_indices, optimal_earnings
@@ -113,7 +105,8 @@ class ClearingSystem:
             probability(f"rates[{i}]", row.max(), strict=True)
         self.costs = _classes.holding_costs(costs, len(self.rates))
         self.discount = probability("discount", discount, strict=True)
-        at_most("discount", self.discount, MAX_DISCOUNT)
+        if self.discount > MAX_DISCOUNT:
+            raise ValueError(f"discount must be at most {MAX_DISCOUNT}, got {discount}")
 
     def __repr__(self) -> str:
         rates = [row.tolist() for row in self.rates]

@@ -18,7 +18,6 @@ from lesson_lib._arguments import (
     Floats,
     Integers,
     at_most,
-    between,
     finite_array,
     non_negative,
     non_negative_array,
@@ -78,7 +77,9 @@ class Department:
                 f"arrivals needs a row of 1 to 96 rates for each of {len(self.rates)} classes, "
                 f"got the shape {shape}"
             )
-        self.sigma = between("sigma", sigma, 0.001, 5)
+        self.sigma = positive("sigma", sigma)
+        if not 0.001 <= self.sigma <= 5:
+            raise ValueError(f"sigma must lie between 0.001 and 5, got {sigma}")
 
     def simulate(
         self,

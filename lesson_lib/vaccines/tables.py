@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from lesson_lib._arguments import Floats, is_pandas
+from lesson_lib._arguments import Floats, is_pandas, size_limit
 from lesson_lib.data._columns import read_columns
 from lesson_lib.data.table import Source
 from lesson_lib.vaccines._checks import LARGEST, LEAST, MAX_PRODUCTS
@@ -109,8 +109,7 @@ def read_vaccines(
         path, _COLUMNS, (), columns, sheet=sheet, encoding=encoding, decimal=decimal
     )
     file, names = table.source, table.names("vaccine")
-    if len(names) > MAX_PRODUCTS:
-        raise ValueError(f"{file}: there are {len(names):,} rows, and the limit is {MAX_PRODUCTS}")
+    size_limit(f"{file}: the table", len(names), "rows", MAX_PRODUCTS)
 
     def fault(row: int, problem: str) -> ValueError:
         return ValueError(f"{file}, the row for {names[row]!r:.60}: {problem}")

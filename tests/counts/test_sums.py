@@ -98,7 +98,7 @@ def test_order_up_to_covers_the_critical_ratio(ms, cv):
     [
         (lambda: sum_pdf(1, [], 1), "ms must be a flat list"),
         (lambda: sum_pdf(1, [3, 0], 1), "every m in ms must be positive"),
-        (lambda: sum_pdf(1, [3] * 401, 1), "at most 400 terms"),
+        (lambda: sum_pdf(1, [3] * 401, 1), "401 terms; the limit is 400"),
         (lambda: sum_pdf(5, [1e-200] * 2, 1), "ms must add up to between"),
         (lambda: sum_pdf(5, [1e308] * 2, 1), "ms must add up to between"),
         (lambda: sum_pdf(5, [3], 1e200), "cv must lie between"),
