@@ -228,6 +228,14 @@ def test_a_derivation_needs_a_new_last_line_and_no_false_middle(master, name, st
         ("ch05-paradox", "paradox = ([1, 1.98], [1, 1], [0, 2], 2)", "are 0.4459 and 0.4415"),
         ("ch08-crowded", "crowded = (150, 0.5, 30)", "the sds are 0.5 and 30"),
         ("ch08-crowded", "crowded = 150", "form of your answer"),
+        ("ch05-warm-uncertain", "steps = [k / lam * (sp.oo ** (1 - k) - 1) / (1 - k)]", "Hint"),
+        ("ch07-warm-line", "steps = [first_line.doit()]", "no cases"),
+        (
+            "ch06-warm-bound",
+            "def upper_bound(n, x, q):\n"
+            "    return math.exp(-(q**n) * x) if x < n else stats.poisson.cdf(n, x)",
+            "depends on q too",
+        ),
     ],
 )
 def test_a_near_miss_is_told_what_failed(name, source, message):

@@ -15,11 +15,17 @@ RELATIONS = {
     ">=": "is_nonpositive",
 }
 
+
+def _is_root(node: sp.Basic) -> bool:
+    return bool(node.is_Pow and node.exp.is_Rational and not node.exp.is_Integer)
+
+
 _REWRITES: tuple[Callable[[sp.Expr], sp.Expr], ...] = (
     lambda e: e,
     sp.expand,
     sp.factor,
     sp.simplify,
+    lambda e: sp.factor(e.replace(_is_root, lambda root: sp.factor(root.base) ** root.exp)),
     lambda e: sp.simplify(sp.expand(e.rewrite(sp.exp))),
     lambda e: sp.simplify(sp.expand_func(e.rewrite(sp.gamma))),
 )

@@ -167,7 +167,7 @@ def check_that(
             return
         amiss = problem if isinstance(problem, str) else problem(plain)
     except Exception as error:
-        raise CheckFailed(f"{brief(answer)} cannot be used: {error}", _FORM_HINT) from error
+        raise CheckFailed(f"{brief(answer)} cannot be used: {error!r}", _FORM_HINT) from error
     raise CheckFailed(f"{brief(answer)} does not work: {amiss}.", hint)
 
 
@@ -199,12 +199,21 @@ def check_sealed(
     number = _floats(answer)
     if number is None or number.ndim or not np.isfinite(number):
         raise CheckFailed(f"{name} should be one number, but it is {brief(answer)}.", _FORM_HINT)
-    if decimals == 0 and abs(number - number.round()) > 1e-9:
-        raise CheckFailed(f"{name} = {brief(answer)} should be a whole number.", hint)
+    if decimals == 0 and (off := abs(number - number.round())) > 1e-9:
+        advice = "If it comes from a numerical search, round it." if off < 1e-3 else hint
+        raise CheckFailed(f"{name} = {brief(answer)} should be a whole number.", advice)
     mark = seal(number, decimals=decimals)
     if mark != sealed:
         hints = {seal(wrong, decimals=decimals): text for wrong, text in (mistakes or {}).items()}
-        raise CheckFailed(f"{name} = {brief(answer)} is not right.", hints.get(mark, hint))
+        if mark in hints or not decimals:
+            raise CheckFailed(f"{name} = {brief(answer)} is not right.", hints.get(mark, hint))
+        places = f"{decimals} decimal place{'s' * (decimals > 1)}"
+        problem = f"{name} = {brief(answer)} is not right to {places}."
+        near = [seal(number + k / 10**decimals, decimals=decimals) for k in range(-5, 6)]
+        is_close = decimals > 1 and sealed in near
+        raise CheckFailed(
+            problem, f"It is close. Did you round too soon? If not: {hint}" if is_close else hint
+        )
 
 
 def answered(answer: Any) -> None:
@@ -249,7 +258,7 @@ def in_symbols(
 def _exact(number: float) -> sp.Expr:
     """The number that was meant: Python turns 1/3 and 2**0.5 into floats before SymPy sees them."""
     simple = Fraction(number).limit_denominator(10_000)
-    if float(simple) == number:
+    if math.isclose(simple, number, rel_tol=1e-13, abs_tol=1e-15):  # 1/6 - 1/4 is rounded twice
         return sp.Rational(simple)
     square = (Fraction(number) ** 2).limit_denominator(1000)
     if abs(number) < 100 and math.isclose(math.sqrt(square), abs(number), rel_tol=1e-15):
@@ -319,7 +328,8 @@ def _fault(result: Any, expected: Any, tolerance: float, positions: range | None
         wrong &= np.isin(np.arange(wrong.size), positions)
     if not wrong.any():
         return ""
-    if np.allclose(got[wrong], wanted[wrong], rtol=1e-4, atol=0):
+    is_rounded = any(np.array_equal(got, wanted.round(d)) and got.any() for d in range(2, 6))
+    if is_rounded or np.allclose(got[wrong], wanted[wrong], rtol=1e-3, atol=0):
         return f"is close, but not within a relative error of {tolerance:g} (did you round?)"
     if wanted.ndim:
         return f"is wrong at position {wrong.argmax()}, where it has {got.flat[wrong.argmax()]:.6g}"

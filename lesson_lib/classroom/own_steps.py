@@ -8,15 +8,13 @@ from typing import Any
 import sympy as sp
 from IPython.display import display
 
-from lesson_lib.classroom._symbolic import RELATIONS
 from lesson_lib.classroom.checks import CheckFailed, answered, brief, in_symbols
 from lesson_lib.classroom.derivations import StepError, derive
 
 MAX_LINES = 20
-_FORM = (
-    'A line is an expression, or a pair such as ("<=", expression). A reason in quotes may follow.'
-)
+_FORM = 'A line is an expression, or a pair such as ("<=", bound) or (">=", bound).'
 _ALLOWED = {"=": ("=",), "<=": ("=", "<=", "<"), ">=": ("=", ">=", ">")}
+_SIGNS = {sign: sign for signs in _ALLOWED.values() for sign in signs} | {"≤": "<=", "≥": ">="}
 Line = tuple[str, sp.Expr, str]
 
 
@@ -92,8 +90,8 @@ def _lines(answer: Any, first: sp.Expr, symbols: set[sp.Symbol]) -> list[Line]:
 
 def _line(item: Any, first: sp.Expr, symbols: set[sp.Symbol]) -> Line:
     match item if isinstance(item, list | tuple) else [item]:
-        case [str(sign), expression] | [str(sign), expression, str()] as parts if sign in RELATIONS:
-            reason = "".join(parts[2:])
+        case [str(sign), expression] | [str(sign), expression, str()] as parts if sign in _SIGNS:
+            sign, reason = _SIGNS[sign], "".join(parts[2:])
         case [expression] | [expression, str()] as parts:
             sign, reason = "=", "".join(parts[1:])
         case _:

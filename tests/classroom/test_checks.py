@@ -144,3 +144,19 @@ def test_positions_leave_the_other_entries_out():
     cases = [((), [1, 2, 3])]
     assert check_function(lambda: [0, 2, 3], cases, positions=range(1, 3), hint="") is None
     assert "position 0" in failure(check_function, lambda: [0, 2, 3], cases, positions=range(2))
+
+
+@pytest.mark.parametrize(
+    ("answer", "decimals", "message"),
+    [
+        (0.69, 3, "not right to 3 decimal places.\nHint: It is close"),
+        (0.68, 3, "not right to 3 decimal places.\nHint: Think"),
+        (0.99997, 0, "whole number.\nHint: If it comes from a numerical search"),
+    ],
+)
+def test_a_rounding_slip_is_not_blamed_on_the_method(answer, decimals, message):
+    sealed = seal(9 / 13, decimals=decimals)
+    with pytest.raises(CheckFailed, match=message):
+        check_sealed("chance", answer, sealed, decimals=decimals, hint="Think.")
+    with pytest.raises(CheckFailed, match="did you round"):
+        check_function(lambda: 0.69, [((), 9 / 13)], hint="Think.")

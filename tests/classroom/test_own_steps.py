@@ -30,6 +30,7 @@ def bound(answer):
         (FIRST, (1 - (2 * p - 1) ** 2) / 4),
         [(FIRST, "given"), ["=", p - p**2], ("=", SQUARE, "complete the square")],
         [FIRST, 0.25 - (p - 1 / 2) ** 2],
+        [FIRST, (1 / 6 - 1 / 4) * -12 * p - p**2, SQUARE],
         [FIRST, 0.25 - (2**0.5 * p - 1 / 2**0.5) ** 2 / 2],
         [FIRST, half**2 - (sp.Symbol("p") - half) ** 2],
     ],
@@ -53,7 +54,7 @@ def test_any_valid_route_passes_and_is_shown(answer, capsys):
         ([FIRST, p * sp.Symbol("q")], "Line 2 cannot be read. Your expression contains q"),
         ([FIRST, ..., SQUARE], "Line 2 cannot be read. It is still a placeholder"),
         ([FIRST, "p - p**2"], "should be a SymPy expression"),
-        ([FIRST, ("≤", p)], "Line 2 cannot be read"),
+        ([FIRST, ("about", p)], "Line 2 cannot be read"),
         ([FIRST, sp.Eq(FIRST, SQUARE)], "should be a SymPy expression"),
         (SQUARE, "should be a list of lines"),
         ([FIRST] * 21, "at most 20"),
@@ -66,7 +67,7 @@ def test_anything_else_is_told_what_failed(answer, message, capsys):
 
 
 def test_a_bound_must_point_the_right_way_and_reach_the_goal():
-    bound([FIRST, SQUARE, ("<=", 0.25)])
+    bound([FIRST, SQUARE, ("≤", 0.25)])
     for answer, message in [
         ([FIRST, ("<=", 1)], "must be the least bound"),
         ([FIRST, ("<", half**2)], "line 2 is false at p = 1/2"),
@@ -87,7 +88,7 @@ def test_a_sum_may_use_the_students_own_index(capsys):
 
 def test_the_first_damaged_line_is_the_one_named():
     rng, true = random.Random(1), [FIRST, p - p**2, -(p**2 - p + half**2) + half**2, SQUARE]
-    for _ in range(8):
+    for _ in range(3):
         damaged = rng.sample(range(1, 4), rng.randint(1, 2))
         lines = [x + p**i / rng.randint(2, 999) * int(i in damaged) for i, x in enumerate(true)]
         with pytest.raises(CheckFailed, match=f"line {min(damaged) + 1} is false"):

@@ -17,6 +17,7 @@ a, p, q, s, t, lam = sp.symbols("a p q s t lambda", positive=True)
 n, i, N = sp.symbols("n i N", integer=True, positive=True)
 k, j = sp.symbols("k j", integer=True)
 g, F = sp.Function("g"), sp.Function("F", positive=True)
+A = sp.IndexedBase("A")
 JUMP = Piecewise((0, x < 0), (1, True))
 
 
@@ -65,6 +66,10 @@ TRUE = cases(
     (Integral(sp.tan(x), (x, 0, sp.pi / 4)), "=", log(2) / 2),
     (Integral(exp(x) / (1 + exp(x)) ** 2, (x, -oo, oo)), "=", 1),
     (Derivative(n**2, n), "=", 2 * n),
+    (a + 1 / p, "=", sqrt((a - 1 / p) ** 2 + 4 * a / p)),
+    (Sum(A[1] * k, (k, 1, 3)), "=", 6 * A[1]),
+    (Sum(A[k] - A[k + 1], (k, 1, n)), "=", A[1] - A[n + 1]),
+    (Integral(abs(sin(x)), (x, 0, sp.pi)), "=", 2),
     (p**2, "<=", p, {"given": [p <= 1]}),
     (x * (1 - x), ">=", 0, {"given": [x >= 0, x <= 1]}),
     (i / N, "<", 1, {"given": [i < N]}),
@@ -223,6 +228,7 @@ def test_the_banner_names_the_points_that_were_left_out(first, second, options, 
             Integral(Derivative(g(x, t), t), (x, 0, oo)),
             "$g$ is smooth and derivatives, limits, sums and integrals may be taken in either order",
         ),
+        (Integral(sin(t) / t, (t, 0, oo)), sp.pi / 2, "the value that SymPy gives"),
         (Integral(2 * x, x), x**2, "each indefinite integral has the constant"),
     ],
 )
@@ -230,6 +236,7 @@ def test_the_banner_says_what_sympy_took_for_granted(first, second, proviso):
     assert f"provided that {proviso}" in banner(first, "=", second)
 
 
+SIGNED = Sum((-1) ** k * k * sp.binomial(n, k), (k, 0, n))  # which is -1 at n = 1
 ENDLESS, TINY = Sum(1 / sqrt(n), (n, 1, oo)), sp.Rational(1, 10**6)
 
 
@@ -242,6 +249,13 @@ ENDLESS, TINY = Sum(1 / sqrt(n), (n, 1, oo)), sp.Rational(1, 10**6)
         (Derivative(g(n), n), "=", 0, {"where": {g(x): sin(sp.pi * x)}}),
         (Integral(sp.floor(n, evaluate=False), (n, 0, 3)), "=", sp.Rational(9, 2)),
         (Integral(g(p), (p, -TINY, 1)), "=", (1 - TINY**2) / 2, {"where": {g(x): abs(x)}}),
+        (Integral(abs(sin(x)), (x, 0, 50 * sp.pi)), "=", 4),
+        (Integral(abs(sin(x)), x), "=", sp.integrate(abs(sin(x)), x)),
+        (SIGNED * sp.binomial(N, 37), "=", 0),
+        (SIGNED + 10**30, "=", 10**30),
+        (Sum(A[1] * SIGNED.function, (k, 0, n)), "=", 0),
+        (Limit(A[1] * x / (A[1] * x + 1), x, oo), "=", 1),
+        (Derivative(Sum(A[k], (k, 1, n)), A[k]), "=", n),
         (ENDLESS + 1, ">", ENDLESS),
         (terms(ENDLESS, -ENDLESS), "=", 0),
     ),

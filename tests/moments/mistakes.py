@@ -54,6 +54,7 @@ OTHER_FORMS = {
         "at_least = bounds(range(7), [1, 1.5, 1.8], [0] + [1] * 6, binomial=True).lower"
     ],
     "ch04-warm-block": [
+        "steps = [t**2 / 3 - t / 2 + 1 / 6 - (t**2 / 4 - t / 2 + 1 / 4), (t**2 - 1) / 12]",
         "steps = [t**2 / 12 - 1 / 12]",
         "steps = [sp.Sum((z - 0.5 * (t - 1)) ** 2, (z, 0, t - 1)) / t, factors(t**2 - 1) / 12]",
     ],

@@ -58,6 +58,7 @@ OTHER_FORMS = {
     ],
     "ch09-warm-prices": ["prices = (5.5, 5.5, 7.5)", "prices = sp.Matrix([2, 9, 4])"],
     "ch09-warm-root": [
+        'steps = [sp.sqrt((K / tau - a * tau) ** 2 + 4 * a * K), ("≥", sp.sqrt(4 * a * K))]',
         "steps = [('>=', 2 * (K * a) ** 0.5)]",
         "steps = [('>=', K / sp.sqrt(K / a) + a * sp.sqrt(K / a))]",
         (

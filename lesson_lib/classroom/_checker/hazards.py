@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 import sympy as sp
+from sympy.functions.elementary.trigonometric import TrigonometricFunction
 
 from lesson_lib.classroom._checker import numbers, proving
 
@@ -26,10 +27,13 @@ def unsolved(line: sp.Expr, given: Sequence[sp.Rel]) -> list[sp.Expr]:
 
 
 def hidden_poles(line: sp.Expr, given: Sequence[sp.Rel]) -> Iterator[sp.Expr]:
-    """Denominators that may touch 0 inside an integral's range, at points that we cannot list."""
+    """What may be 0 at a pole or a corner inside an integral, at points that we cannot list."""
     for integral in sorted(line.atoms(sp.Integral), key=sp.default_sort_key):
-        for x, *ends in (limits for limits in integral.limits if len(limits) == 3):
-            for base in _denominators(integral.function):
+        # SymPy finds the corners of |sin x| in one period only.
+        corners = [x for x in numbers.edges(integral.function) if x.has(TrigonometricFunction)]
+        for x, *ends in integral.limits:
+            ends = ends if len(ends) == 2 else [-sp.oo, sp.oo]
+            for base in _denominators(integral.function) + corners:
                 is_hard = base.has(x) and not numbers.coefficients(base, x)
                 if is_hard and not _never_zero_between(base, x, *ends, given=given):
                     yield base

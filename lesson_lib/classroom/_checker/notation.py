@@ -81,6 +81,19 @@ def _called(call: sp.Expr, short: sp.Expr, meaning: sp.Expr) -> sp.Expr:
     return meaning.xreplace(changed)
 
 
+def without_subscripts(expression: sp.Expr) -> sp.Expr:
+    """Turn a[1] and w(1) into symbols, and a[k] inside a sum into a(k), to be tried at numbers."""
+    running = variables(expression)
+    swaps = {}
+    for x in expression.atoms(sp.Indexed, AppliedUndef):
+        facts = {fact: True for fact in ("positive", "integer") if getattr(x, f"is_{fact}")}
+        if not x.free_symbols & running and (facts.get("integer") or isinstance(x, sp.Indexed)):
+            swaps[x] = sp.Symbol(str(x), real=True, **facts)
+        elif isinstance(x, sp.Indexed):
+            swaps[x] = sp.Function(str(x.base))(*x.indices)
+    return expression.xreplace(swaps)
+
+
 def _head(short: sp.Expr) -> Any:
     return short.func if isinstance(short, AppliedUndef) else short
 

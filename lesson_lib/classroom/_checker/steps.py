@@ -16,6 +16,7 @@ from lesson_lib.classroom._checker.calculus import DIGITS, Diverges, Number, Und
 from lesson_lib.classroom._checker.conditions import Conditions
 from lesson_lib.classroom._checker.numbers import JUMPS, PROCESSES, Point
 from lesson_lib.classroom._symbolic import describe
+from lesson_lib.classroom._typeset import typeset
 
 PATIENCE = 60  # seconds of processor time for one line
 _NO_ZERO = "no denominator is 0"
@@ -78,6 +79,9 @@ class Chain:
         self._unsigned_where = notation.resolved(
             {k.xreplace(self._unsigned): x.xreplace(self._unsigned) for k, x in where.items()}
         )
+        self._running = set().union(*inner) - symbols
+        self._confirmed: set[sp.Expr] = set()
+        self._equals = self.lines[:1]  # the last line checked, and those proved equal to it
         self._forms: list[sp.Expr] = []
         self._values: dict[Any, Any] = {}
         self.stand_ins: dict[Any, sp.Lambda] = {}
@@ -119,20 +123,27 @@ class Chain:
         processes = [node for line in pair for node in line.atoms(*PROCESSES)]
         if "unsure" in verdicts and any(node.has(*JUMPS) for node in processes):
             raise Fault("undecided: it has a jump, and could not be worked out numerically")
-        if not proving.follows(pair[0], relation, pair[1], self.conditions.given):
+        given = self.conditions.given
+        if not any(proving.follows(x, relation, pair[1], given) for x in reversed(self._equals)):
             raise Fault(
                 "undecided: no counterexample was found, but SymPy cannot prove it. "
                 "Try a smaller step, or state a condition with given="
             )
-        if "holds" not in verdicts:
-            for node in sorted(processes, key=sp.default_sort_key):
+        self._equals = [*self._equals * (relation == "="), pair[1]]
+        for node in sorted(processes, key=sp.default_sort_key):
+            if node not in pair or "holds" not in verdicts:
                 self._check_alone(node)
+        if "holds" not in verdicts:
             self.findings.untested.append(index + 1)
 
     def _refuse_hazards(self, index: int) -> None:
         line = self.lines[index]
+        for x in (x for x in notation.variables(line) if isinstance(x, sp.Indexed)):
+            raise Fault(f"undecided: {x} may be the same entry as another. Give it a symbol")
         for base in hazards.hidden_poles(_by_definition(line), self.conditions.given):
-            raise Fault(f"undecided: {base} may be 0 inside the range of an integral")
+            raise Fault(
+                f"undecided: {base} may be 0 inside the range of an integral, so split it there"
+            )
         for x in sorted(hazards.overstepped(line), key=str):
             free = {x: sp.Symbol(x.name, real=True)}
             where = {k.xreplace(free): v.xreplace(free) for k, v in self._as_written.items()}
@@ -150,17 +161,24 @@ class Chain:
         self.findings.provisos.update(provisos.of_unsolved(line, parts))
 
     def _check_alone(self, process: sp.Expr) -> None:
-        """Test SymPy's value for one part of a line that cannot be worked out as a whole."""
-        if not process.free_symbols <= set(self.conditions.symbols):
+        """Test SymPy's value for one part of a line, where the rest might hide an error in it."""
+        if process in self._confirmed or process.free_symbols & self._running:
             return
-        alone = Chain([process, proving.evaluated(process)], {}, self.conditions.given)
-        for point in alone._points(1):
-            try:
-                alone._compare(1, "=", point)
-            except Fault:
-                raise Fault(
-                    f"undecided: SymPy's value for {process} is wrong{alone.at(point)}"
-                ) from None
+        plain = notation.without_subscripts(process)
+        closed = proving.evaluated(plain)
+        if not closed.has(plain):
+            alone, verdicts = Chain([plain, closed], {}, self.conditions.given), set()
+            for point in alone._points(1):
+                try:
+                    verdicts.add(alone._compare(1, "=", point))
+                except Fault:
+                    problem = f"SymPy's value for {process} is wrong{alone.at(point)}"
+                    raise Fault(f"undecided: {problem}") from None
+            if "holds" not in verdicts:
+                self.findings.provisos.add(
+                    f"the value that SymPy gives ${typeset(process)}$ is right"
+                )
+        self._confirmed.add(process)
 
     def value(self, index: int, point: Point, *, again: bool = False) -> Number:
         key = index, tuple(point.items()), again
@@ -226,6 +244,11 @@ class Chain:
         if gap != again and not abs(gap - again) <= 1e-4 * abs(again) < mp.inf:
             return "unsure"
         digits = next((n for n in (6, 15) if mp.nstr(before, n) != mp.nstr(after, n)), 6)
+        # What shrinks to nothing as the digits grow is a rounded 0.
+        closer = [
+            0 if 0 < abs(x) < 1e-45 and not y else x
+            for x, y in zip(closer, (before, after), strict=True)
+        ]
         left, right = (mp.nstr(x, digits).replace("+inf", "∞").replace("inf", "∞") for x in closer)
         raise Fault(
             f"false{self.at(point)}: line {index} is {left}, and line {index + 1} is {right}"
