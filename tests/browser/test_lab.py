@@ -71,7 +71,7 @@ def test_chapter_2_fits_the_readers_file_and_a_slider_changes_one_picture(page, 
 def test_a_blank_sheet_shows_a_sentence_and_no_traceback(page, lab):
     lab.open(page, "exercises/01_probability_basics.ipynb")
     run_all(page)
-    output = cell_with(page, "check_function(exactly_one").locator(".jp-OutputArea-output")
+    output = cell_with(page, "# Check: run this cell").first.locator(".jp-OutputArea-output")
     assert (
         output.inner_text().strip() == "✗ Not answered yet: exactly_one still has its placeholder."
     )
