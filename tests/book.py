@@ -1,21 +1,37 @@
-"""The course's book, built once for the whole test run."""
+"""The course's book, built once for the whole test run, with frames for a few explorers."""
 
-from functools import cache
+import fcntl
+import json
+import os
 
 from lesson_lib.course import site
 
 REPO = "https://github.com/OWNER/NAME"
-
-
-@cache
-def _build(out):
-    return out if site.run(out, REPO) == 0 else None  # a failure is cached too
+# By cell id: a lone slider, a thinned slider beside a menu, and a menu before a slider.
+LIVE = {
+    "33d4a315": "01_probability_basics",
+    "35f84c48": "03_log_concavity",
+    "13c85bd6": "09_district_delivery",
+}
 
 
 def book_folder(tmp_path_factory):
-    out = _build(tmp_path_factory.getbasetemp() / "book")
-    assert out, "the book did not build; the first test that needed it shows the warnings"
+    base = tmp_path_factory.getbasetemp()
+    shared = base.parent if "PYTEST_XDIST_WORKER" in os.environ else base
+    out, tried = shared / "book", shared / "book-tried"
+    with (shared / "book-lock").open("w") as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        if not tried.exists():
+            tried.touch()
+            site.run(out, REPO, frames=LIVE)
+    is_built = (out / "index.html").exists()
+    assert is_built, "the book did not build; the first test that needed it shows why"
     return out
+
+
+def frames_in(folder):
+    """What an explorer's folder tells the page."""
+    return json.loads((folder / "frames.js").read_text(encoding="utf-8").partition("\n")[2])
 
 
 def stored(notebook, mime_type):

@@ -80,22 +80,26 @@ class Explorer(widgets.VBox):  # type: ignore[misc]
         for control in controls.values():
             control.observe(self._redraw, names="value")
 
-    def _new_figure(self) -> tuple[Figure, str]:
-        figure = Figure()
+    def drawn_at(self, values: dict[str, Any]) -> tuple[Figure | None, str]:
+        """A new figure and its caption, for a value of each control. The controls do not move."""
         # Fixed margins hold the axes still, and cost half as much as a layout engine.
         margins = {"left": 0.1, "right": 0.975, "bottom": 0.155, "top": 0.91, "wspace": 0.3}
-        axes = figure.subplots(1, self._panels, squeeze=False, gridspec_kw=margins)[0]
-        values = {name: control.value for name, control in self.controls.items()}
-        return figure, self._draw(*axes, **values)
+        with course_style():
+            figure = Figure()
+            axes = figure.subplots(1, self._panels, squeeze=False, gridspec_kw=margins)[0]
+            try:
+                return figure, self._draw(*axes, **values)
+            except ValueError as error:
+                return None, f"No picture for these settings: {error}."
+
+    def _values(self) -> dict[str, Any]:
+        return {name: control.value for name, control in self.controls.items()}
 
     def _redraw(self, _change: object = None) -> None:
-        with course_style():
-            try:
-                figure, self.caption = self._new_figure()
-            except ValueError as error:
-                self.figure, self.caption = None, f"No picture for these settings: {error}."
-            else:
-                self.figure, self._image.value = figure, to_png(figure)
+        self.figure, self.caption = self.drawn_at(self._values())
+        if self.figure is not None:
+            with course_style():
+                self._image.value = to_png(self.figure)
         # Hidden rather than removed, so that the page does not jump under the pointer.
         self._image.layout.visibility = "hidden" if self.figure is None else "visible"
         # An Image widget has no alt text, so screen readers get the description from here.
@@ -112,7 +116,7 @@ class Explorer(widgets.VBox):  # type: ignore[misc]
         """The picture with its caption drawn in, for readers without a kernel."""
         notes = [self.caption, f"Run this cell for the controls ({self._settings()})."]
         with course_style():
-            figure = Figure() if self.figure is None else self._new_figure()[0]
+            figure = self.drawn_at(self._values())[0] or Figure()
             text = "\n".join(textwrap.fill(note, 104) for note in notes)
             figure.text(0.02, -0.02, plain(text), va="top", fontsize=9.5, linespacing=1.4)
             return to_png(figure, bbox_inches="tight")

@@ -39,11 +39,14 @@ def main(argv: Sequence[str] | None = None) -> int:
                 args.submissions, args.out, solutions=args.solutions, choices=choices, **limits
             )
         if args.command == "site":
-            return site.run(args.dir, args.repo, solutions=not args.no_solutions)
+            edition = {"solutions": not args.no_solutions, "frames": not args.still}
+            return site.run(args.dir, args.repo, **edition)
         return refresh.run(args.notebooks)
     except (ValueError, OSError) as error:
         print(f"lesson-lib {args.command}: {error}", file=sys.stderr)
         return 2
+    except KeyboardInterrupt:
+        return 130
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -97,6 +100,9 @@ def _parser() -> argparse.ArgumentParser:
     command.add_argument("dir", type=Path, metavar="DIR")
     command.add_argument(
         "--repo", metavar="URL", help="the public repository, for Binder and Colab"
+    )
+    command.add_argument(
+        "--still", action="store_true", help="be quick: run nothing, and leave the explorers still"
     )
     _add_no_solutions(command)
 

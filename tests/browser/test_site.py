@@ -16,6 +16,7 @@ SURVEY = r"""async () => {
     await window.MathJax?.startup?.promise;
     const all = selector => [...document.querySelectorAll(`article.bd-article ${selector}`)];
     all("details").forEach(answer => answer.open = true);
+    all("img").forEach(image => image.loading = "eager");
     await Promise.all(all("img").map(image => image.decode()));
     const prose = document.querySelector("article.bd-article").cloneNode(true);
     prose.querySelectorAll("pre, code, mjx-container, .text_html")
@@ -88,7 +89,7 @@ def test_every_page_is_typeset_and_fits_a_laptop_and_a_phone(page, home):
         if names.get(name) in NOTEBOOKS:
             pictures = stored(read(names[name]), "image/png")
             explorers = sum(data["text/plain"].startswith("Explorer:") for data in pictures)
-            assert page.locator('img[alt^="Explorer:"]:visible').count() == explorers > 0
+            assert page.locator(".explorer img:visible").count() == explorers > 0
             assert survey["formulas"] > 0
     assert not {name: found for name, found in faults.items() if found}
 
@@ -138,6 +139,24 @@ def test_a_reader_navigates_unfolds_an_answer_and_searches(page, home, size):
     page.wait_for_url("**/search.html?q=Stuttgart")
     page.locator("ul.search").get_by_role("link", name="2. Count data", exact=True).click()
     page.wait_for_url("**/notebooks/02_count_data.html*")
+
+
+def test_on_a_phone_the_menu_leads_to_a_part_and_the_search_to_a_term(page, home):
+    page.set_viewport_size(PHONE)
+    page.goto(f"{home}index.html")
+    page.locator(".primary-toggle:visible").click()
+    page.get_by_label("The parts of 1. Probability basics").locator(".toctree-toggle").click()
+    page.locator(".parts a:visible", has_text="Part 3.").click()
+    page.wait_for_url("**/01_probability_basics.html#part-3-*")
+    page.locator(".primary-toggle:visible").click()
+    page.locator(".parts a:visible", has_text="Part 5.").click()
+    page.wait_for_url("**/01_probability_basics.html#part-5-*")
+    assert not page.locator("dialog[open]").count()
+
+    page.goto(f"{home}search.html?q=backward+induction")
+    page.locator("ul.search a").first.click()
+    page.wait_for_url("**/glossary.html#term-backward-induction")
+    assert "working back" in page.locator("tr:target").inner_text()
 
 
 def test_a_derivations_source_is_folded_until_it_is_clicked(page, home):

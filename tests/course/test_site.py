@@ -2,6 +2,7 @@ import base64
 import importlib
 import inspect
 import json
+import math
 import os
 import random
 import shutil
@@ -22,9 +23,10 @@ from lesson_lib.course import site
 from lesson_lib.course.lab import START_PAGE
 from lesson_lib.course.site import folder, pages
 from lesson_lib.course.site.docstrings import to_rst
+from lesson_lib.course.site.frames.jobs import jobs_in
 from lesson_lib.course.site.repository import read_repository
-from tests.book import REPO, book_folder, stored
-from tests.chapters import ALL_MASTERS, NOTEBOOKS, ROOT, read, stem
+from tests.book import LIVE, REPO, book_folder, frames_in, stored
+from tests.chapters import ALL_MASTERS, NOTEBOOKS, ROOT, read, sections, stem
 
 PACKAGES = [*(p.parent.name for p in ROOT.glob("lesson_lib/*/figures.py")), "classroom", "data"]
 
@@ -72,6 +74,26 @@ def test_a_chapter_shows_every_stored_picture_derivation_and_answer(book, path):
     answers = sum(cell.source.count("<details>") for cell in notebook.cells)
     assert len(article.select("details:has(> p)")) == answers
     assert (book / f"_sources/notebooks/{path.name}").read_bytes() == path.read_bytes()
+
+
+def test_the_menu_links_to_every_part(book):
+    links = soup(book / "index.html").select(".bd-docs-nav .parts a")
+    parts = [title for path in NOTEBOOKS for title in sections(path) if title.startswith("Part ")]
+    assert [link.text for link in links] == parts
+    for link in links:
+        page, anchor = link["href"].split("#")
+        assert soup(book / page).find(id=anchor).h2.text.startswith(link.text)
+
+
+def test_only_the_chosen_explorers_have_frames_and_the_others_say_that_they_are_still(book):
+    boxes = [x for path in book.glob("notebooks/*.html") for x in soup(path).select(".explorer")]
+    assert len(boxes) == sum(len(list(jobs_in(path))) for path in NOTEBOOKS)
+    assert all(box.img and "A still picture" in box.text for box in boxes)
+    folders = [book / box["data-frames"] for box in boxes if box.has_attr("data-frames")]
+    assert len(folders) == len(LIVE)
+    for data, path in zip(map(frames_in, folders), folders, strict=True):
+        assert len(data["frames"]) == math.prod(len(x["labels"]) for x in data["controls"])
+        assert all((path / name).is_file() for name, _ in data["frames"])
 
 
 @pytest.mark.parametrize("master", ALL_MASTERS, ids=stem)

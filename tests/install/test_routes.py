@@ -40,7 +40,7 @@ def test_an_installed_course_works_without_the_checkout(route, repository, scrip
     with serve([scripts / "lesson-lib", "lab"], tmp_path / "home", cwd=tmp_path) as (_, token):
         assert token
     if route == "wheel":
-        call(scripts / "lesson-lib", "site", "book", cwd=tmp_path)
+        call(scripts / "lesson-lib", "site", "book", "--still", cwd=tmp_path)
         pages = sorted(path.stem for path in tmp_path.glob("book/notebooks/*.html"))
         assert pages == [path.stem for path in [*NOTEBOOKS, GLOSSARY]]
 

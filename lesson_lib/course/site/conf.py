@@ -11,6 +11,8 @@ extensions = [
     "sphinx.ext.viewcode",
     "sphinx-mathjax-offline",
     "lesson_lib.course.site.extension",
+    "lesson_lib.course.site.explorers",
+    "lesson_lib.course.site.navigation",
 ]
 highlight_language = "none"
 smartquotes = False  # it would turn the two hyphens of an option into a dash
@@ -43,4 +45,4 @@ html_theme_options = {
     "use_fullscreen_button": False,
 }
 html_static_path = ["static"]
-html_css_files = ["book.css"]
+html_css_files = ["book.css", "explorers.css"]

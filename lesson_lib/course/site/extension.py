@@ -32,7 +32,7 @@ def setup(app: Sphinx) -> None:
     app.connect("autodoc-skip-member", _skip_fields)
     app.connect("html-page-context", _add_binder_button, priority=600)  # after the theme's buttons
     app.connect("html-page-context", _add_colab_button, priority=599)
-    app.connect("build-finished", _trim_mathjax, priority=600)  # after it has been copied
+    app.connect("build-finished", _trim_static, priority=600)  # after the files are copied
 
 
 def _repository(app: Sphinx) -> Repository | None:
@@ -147,9 +147,11 @@ def _add_colab_button(
         context["header_buttons"].insert(0, button)
 
 
-def _trim_mathjax(app: Sphinx, _error: Exception | None) -> None:
-    """MathJax comes with a dozen alternative bundles, which outweigh the whole book."""
+def _trim_static(app: Sphinx, _error: Exception | None) -> None:
+    """Drop MathJax's alternative bundles and other languages, and the theme's source maps."""
     static = Path(app.outdir, "_static")
-    for bundle in static.glob("mathjax/*.js"):
-        if bundle != static / app.config.mathjax_path:
-            bundle.unlink()
+    needed = (app.config.mathjax_path, "mathjax/sre/mathmaps/en.json")
+    for pattern in ("mathjax/*.js", "mathjax/sre/mathmaps/??.json", "**/*.map", "locales/**/*.?o"):
+        for path in static.glob(pattern):
+            if path.relative_to(static).as_posix() not in needed:
+                path.unlink()

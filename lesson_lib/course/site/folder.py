@@ -33,21 +33,35 @@ def check(out: Path) -> None:
         _refuse_obstacles(out, ["index.html"], record)
 
 
-def publish(book: Path, out: Path) -> None:
+def check_room(book: Path, out: Path) -> tuple[Digests, Digests]:
+    """Refuse if anything is in the way. Returns the book's digests, and those with the old ones."""
     files = sorted(path for path in book.rglob("*") if path.is_file())
     new = {path.relative_to(book).as_posix(): [_digest(path)] for path in files}
     old = _read_record(out)
-    both = {name: [*old.get(name, []), *new.get(name, [])] for name in old | new}
+    both = {name: sorted({*old.get(name, []), *new.get(name, [])}) for name in old | new}
     _refuse_obstacles(out, new, both)
+    return new, both
 
+
+def add(book: Path, out: Path) -> tuple[Digests, Digests]:
+    """Write the book's files, and remove nothing. Returns what `check_room` does."""
+    new, both = check_room(book, out)
     # With both versions on record, a later run can finish one that was interrupted.
     _write_record(out, both)
     for name in new:
         if not _matches(out, name, new):
             write_whole(out / name, (book / name).read_bytes())
-    for name in old.keys() - new.keys():
-        if _matches(out, name, old):
+    return new, both
+
+
+def publish(book: Path, out: Path) -> None:
+    new, both = add(book, out)
+    for name in both.keys() - new.keys():
+        if _matches(out, name, both):
             (out / name).unlink()
+            with contextlib.suppress(OSError):  # at the first folder that holds something else
+                for parent in Path(name).parents[:-1]:
+                    (out / parent).rmdir()
     _write_record(out, new)
 
 

@@ -23,17 +23,28 @@ How much should you stock, order or promise when you do not know what tomorrow b
 answers with probability models, checks its derivations with SymPy and tests its sources' claims.
 It is written for readers who know calculus, basic probability and a little Python.
 
-This book shows every chapter with its results. Each explorer appears as a picture at its opening
-settings; click any picture to enlarge it. To move the sliders, or to have your answers to a sheet
-checked, you need the notebooks themselves. {how}
+This book shows every chapter with its results, so there is no cell to run. {explorers}
+Click any picture to enlarge it.
+
+To change the code, or to have your answers to a sheet checked, you need the notebooks themselves.
+{how}
 """
+_LIVE = """The explorers work on the
+page: make your prediction, move a slider, and then unfold the answer. Try the bakery on the
+[start page]({start})."""
+_STILL = "Each explorer is a still picture here; its controls are in the notebook."
 _AT_HOME = "Install the course and run `lesson-lib lab`."
 _ON_BINDER = """Press **Binder** at the top of a chapter or sheet
 to run it in your browser, or install the course from [its repository]({url})."""
 
 
 def gather(
-    root: Path, source: Path, repository: Repository | None, *, solutions: bool = True
+    root: Path,
+    source: Path,
+    repository: Repository | None,
+    *,
+    solutions: bool = True,
+    live: bool = False,
 ) -> None:
     """Fill `source`. It is laid out as the repository is, so relative links hold."""
     names = _copy(root, source, "notebooks/*", "exercises/*", "docs/*")
@@ -52,7 +63,10 @@ def gather(
         "Reference": [*_FOR_READERS, _CREDITS, _write_api(source)],
         "For teachers and authors": manuals,
     }
-    front = _FRONT.format(how=_ON_BINDER.format(url=repository.url) if repository else _AT_HOME)
+    front = _FRONT.format(
+        explorers=_LIVE.format(start=START_PAGE) if live else _STILL,
+        how=_ON_BINDER.format(url=repository.url) if repository else _AT_HOME,
+    )
     trees = [_toctree(entries, f":caption: {caption}") for caption, entries in contents.items()]
     (source / "index.md").write_text("\n".join([front, *trees]), encoding="utf-8")
 
