@@ -88,6 +88,13 @@ class _Printer(LatexPrinter):  # type: ignore[misc]
         inside, base = map(self._print, expr.args)
         return _raised(rf"\log_{{{base}}}{{\left({inside} \right)}}", exp)
 
+    def _print_RisingFactorial(self, expr: sp.Expr, exp: str | None = None) -> str:
+        """By name, since the usual signs for these could be read as a power or a factorial."""
+        inside = ", ".join(map(self._print, expr.args))
+        return _raised(rf"\operatorname{{{expr.func.__name__}}}\left({inside}\right)", exp)
+
+    _print_FallingFactorial = _print_subfactorial = _print_RisingFactorial
+
     def _print_Subs(self, expr: sp.Subs) -> str:
         body = Bracket(expr.expr) if isinstance(expr.expr, sp.Add | terms) else expr.expr
         return str(super()._print_Subs(sp.Subs(body, expr.variables, expr.point)))

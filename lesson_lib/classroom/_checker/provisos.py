@@ -1,6 +1,7 @@
 """What SymPy takes for granted, where no test point can be relied on to show it up."""
 
 from collections.abc import Callable, Iterator, Sequence
+from itertools import filterfalse
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
@@ -12,6 +13,11 @@ from lesson_lib.classroom._checker.numbers import JUMPS, PROCESSES, edges
 from lesson_lib.classroom._typeset import typeset
 
 _FACTS = ("zero", "positive", "negative", "nonnegative", "nonpositive", "nonzero", "real")
+# A Piecewise has a guard of its own, in `proving`.
+_NO_JUMP = (
+    *(sp.exp, sp.log, sp.sin, sp.cos, sp.sinh, sp.cosh, sp.tanh, sp.atan, sp.erf, sp.erfc),
+    *(sp.Abs, sp.gamma, sp.factorial, sp.binomial, sp.Piecewise),
+)
 
 
 def taken_for_granted(line: sp.Expr, never_zero: Callable[[sp.Expr], bool]) -> Iterator[str]:
@@ -30,8 +36,8 @@ def taken_for_granted(line: sp.Expr, never_zero: Callable[[sp.Expr], bool]) -> I
                 yield "no derivative is taken where cases meet" if is_cases else NO_CORNER
     for limit in line.atoms(sp.Limit):
         x = limit.args[1]
-        for node in limit.atoms(sp.floor, sp.ceiling, sp.frac, sp.Mod):
-            if node.has(x) and node.free_symbols != {x}:
+        for node in (node for node in limit.atoms(sp.Function) if node.has(x)):
+            if _may_jump(node, *limit.args[1:3]):
                 yield f"${typeset(node)}$ does not jump at the limit"
         if x.is_integer and any(_oscillates(node) for node in limit.atoms(sp.Expr) if node.has(x)):
             yield f"${typeset(x)}$ runs over whole numbers"
@@ -40,7 +46,7 @@ def taken_for_granted(line: sp.Expr, never_zero: Callable[[sp.Expr], bool]) -> I
         if binomial.free_symbols and not any(x.is_nonnegative for x in binomial.args):
             yield rf"${typeset(binomial.args[0])} \ge 0$"
     for process in line.atoms(*PROCESSES):
-        for factor in _generic_factors(process):
+        for factor in filterfalse(has_rational_zeros, generic_factors(process)):
             if factor.free_symbols <= line.free_symbols and not never_zero(factor):
                 yield rf"${typeset(factor)} \ne 0$"
 
@@ -61,8 +67,17 @@ def _oscillates(node: sp.Expr) -> bool:
     )
 
 
-def _generic_factors(process: sp.Expr) -> Iterator[sp.Expr]:
-    """Coefficients that SymPy takes to be non-zero, and whose zeros may be irrational."""
+def _may_jump(node: sp.Function, x: sp.Symbol, target: sp.Expr) -> bool:
+    """Whether some value of a parameter might put a jump of this function just at the limit."""
+    if not (node.free_symbols | target.free_symbols) - {x}:
+        return False
+    if target.is_infinite:
+        return isinstance(node, sp.floor | sp.ceiling | sp.frac | sp.Mod)
+    return str(node.func.__module__).startswith("sympy.") and not isinstance(node, _NO_JUMP)
+
+
+def generic_factors(process: sp.Expr) -> Iterator[sp.Expr]:
+    """Coefficients that SymPy takes to be non-zero."""
     ranges = [process.args[1:3]] if isinstance(process, sp.Limit) else process.limits
     for x, *ends in ranges:
         for end in ends:
@@ -70,7 +85,7 @@ def _generic_factors(process: sp.Expr) -> Iterator[sp.Expr]:
             for coefficient in _coefficients(body, x):
                 for factor in sp.Mul.make_args(sp.factor(coefficient)):
                     base = factor.as_base_exp()[0]
-                    if base.free_symbols and not _has_rational_zeros(base):
+                    if base.free_symbols:
                         yield base
 
 
@@ -88,7 +103,7 @@ def _coefficients(body: sp.Expr, x: sp.Symbol) -> Iterator[sp.Expr]:
                 yield part.as_independent(x, as_Add=part.is_Add)[0]
 
 
-def _has_rational_zeros(factor: sp.Expr) -> bool:
+def has_rational_zeros(factor: sp.Expr) -> bool:
     """Whether it is linear in some symbol, so that a test point lands on its zero."""
     slopes = {x: factor.diff(x) for x in factor.free_symbols if factor.is_polynomial(x)}
     return any(s in (1, -1) if x.is_integer else not s.has(x) for x, s in slopes.items())

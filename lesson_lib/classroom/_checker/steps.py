@@ -288,7 +288,9 @@ def _violation(before: Number, relation: str, after: Number, *, rough: bool) -> 
 def _parameter_edges(line: sp.Expr) -> list[sp.Expr]:
     """The line's edges, with each running variable put at the ends and the middle of its range."""
     stops: dict[sp.Symbol, list[sp.Expr]] = {}
-    found = numbers.edges(line)
+    processes = sorted(line.atoms(*PROCESSES), key=sp.default_sort_key)
+    generic = [x for node in processes for x in provisos.generic_factors(node)]
+    found = [*filter(provisos.has_rational_zeros, generic), *numbers.edges(line)]
     for node in sorted(line.atoms(*PROCESSES, sp.Subs), key=sp.default_sort_key):
         if isinstance(node, sp.Limit):
             ranges = [(node.args[1], node.args[2], node.args[2])]
