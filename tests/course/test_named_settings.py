@@ -22,7 +22,8 @@ NOT_SETTINGS = {
     "698eade5": {"lag": [2], "shortage": [2]},  # m
     "c61af450": {"rate": [0.8]},  # a chance
     "e7c679f3": {"rate": [3.4]},  # μ
-    "54d2323d": {"time": [2, 3, 7, 8], "sites": [7], "packs": [3, 7, 8]},  # peaks, and three sites
+    "bc4363f0": {"r": [2, 4]},  # moments
+    "54d2323d": {"time": [2, 3, 7, 8], "sites": [7], "packs": [2, 3, 7, 8]},  # peaks, and sites
     "07a9a7ed": {"n": [3, 5, 7], "x": [0.8]},  # units used, and q
     "4b0dfc92": {"q": [0.2]},  # v
     "8d9ca605": {"q": [0.57, 0.59]},  # r
