@@ -16,6 +16,7 @@ from lesson_lib.course.site.frames.jobs import jobs_in
 from tests.book import LIVE, book_folder
 from tests.chapters import ROOT, run
 
+pytestmark = pytest.mark.thorough
 PHONE = {"viewport": {"width": 360, "height": 740}, "has_touch": True, "is_mobile": True}
 
 
