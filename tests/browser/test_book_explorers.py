@@ -25,6 +25,10 @@ def visit(page, tmp_path_factory):
     """Opens a chapter in a new tab. A script's error or a failed request fails the test."""
     book, faults = book_folder(tmp_path_factory), []
 
+    def failed(request):
+        if request.failure != "net::ERR_ABORTED":  # as when the next key asks for another frame
+            faults.append((request.url, request.failure))
+
     def visit(chapter, **options):
         tab = page.context.browser.new_page(offline=True, reduced_motion="reduce", **options)
         tab.set_default_timeout(120_000)
@@ -33,7 +37,7 @@ def visit(page, tmp_path_factory):
         tab.route("**/tex-chtml.js", lambda route: route.fulfill(body=""))
         tab.on("request", lambda request: request.url.endswith(".webp") and loaded.add(request.url))
         if options.get("java_script_enabled", True):  # or else every script counts as failed
-            tab.on("requestfailed", lambda request: faults.append(request.url))
+            tab.on("requestfailed", failed)
         tab.on("pageerror", lambda error: faults.append(error))
         tab.goto((book / f"notebooks/{chapter}.html").as_uri())
         return tab, tab.locator(".explorer[data-frames]"), loaded

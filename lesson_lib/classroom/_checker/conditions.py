@@ -52,41 +52,55 @@ class Conditions:
                 break
         return found
 
-    def edge_points(self, starts: Sequence[Point], edges: Iterable[sp.Expr] = ()) -> list[Point]:
-        """Points on and beside the ends of each range, and the zeros of `edges`."""
+    def edge_points(
+        self, starts: Sequence[Point], edges: Iterable[sp.Expr] = (), *, insist: bool = False
+    ) -> list[Point]:
+        """Points on and beside the ends of each range, and the zeros of `edges`.
+
+        With `insist` the other symbols make way, as y must for x = 0 when x + y > 1000.
+        """
         ends = [relation.lhs - relation.rhs for relation in self.given]
         ends += [x - end for x in self.symbols for end in (0, 1)]
         on: list[Point] = []
         beside: list[Point] = []
-        for number, edge in enumerate(dict.fromkeys([*edges, *ends])):
+        # A root finder misses a double root.
+        simple = [sp.sqf_part(x) if _has_powers(x) else x for x in edges]
+        for number, edge in enumerate(dict.fromkeys([*simple, *ends])):
             for x in (x for x in self.symbols if edge.has(x)):
                 turn = number % len(starts)
                 for start in [*starts[turn:], *starts[:turn]][:3]:
-                    exact, near = self._at_zero(edge, x, start)
+                    exact, near = self._at_zero(edge, x, start, insist)
                     on += exact
                     beside += near
                     if exact or near:
                         break
         return list({tuple(point.items()): point for point in on + beside}.values())
 
-    def _at_zero(self, edge: sp.Expr, x: sp.Symbol, start: Point) -> tuple[list[Point], ...]:
+    def _at_zero(
+        self, edge: sp.Expr, x: sp.Symbol, start: Point, insist: bool
+    ) -> tuple[list[Point], ...]:
         zeros = list(_zeros(edge, x, start))[:3]
         step = 1 if x.is_integer else _NEAR
         near = [zero + side for zero in zeros for side in (step, -step)]
-        moved = ([{**start, x: number} for number in numbers] for numbers in (zeros, near))
-        return tuple(list(filter(self.allow, points)) for points in moved)
+        on, beside = ([{**start, x: number} for number in numbers] for numbers in (zeros, near))
+        made = [
+            self._repaired(point, random.Random(0), keep=x) if insist else point for point in on
+        ]
+        return list(filter(self.allow, made)), list(filter(self.allow, beside))
 
     def _broken(self, point: Point) -> list[sp.Rel]:
         return [relation for relation in self.given if not value(relation, point)]
 
-    def _repaired(self, point: Point, rng: random.Random) -> Point:
+    def _repaired(self, point: Point, rng: random.Random, keep: sp.Symbol | None = None) -> Point:
         """Move one symbol at a time to the edge of a broken relation, or just past it."""
         for _ in range(4 * len(self.given)):
             try:
                 if not (broken := self._broken(point)):
                     break
                 relation = rng.choice(broken)
-                x = rng.choice(sorted(relation.free_symbols, key=str))
+                if not (movable := sorted(relation.free_symbols - {keep}, key=str)):
+                    break
+                x = rng.choice(movable)
                 zeros = list(_zeros(relation.lhs - relation.rhs, x, point))
                 moves = [zero + side * by for zero in zeros for by in _SHIFTS for side in (1, -1)]
                 moves += [(zero + point[x]) / 2 for zero in zeros]
@@ -103,6 +117,12 @@ def _zeros(edge: sp.Expr, x: sp.Symbol, point: Point) -> Iterator[sp.Rational]:
         if abs(root) < 1e15:
             fraction = Fraction(str(root)).limit_denominator(10**12)
             yield sp.Rational(round(fraction) if x.is_integer else fraction)
+
+
+def _has_powers(edge: sp.Expr) -> bool:
+    exponents = [power.exp for power in edge.atoms(sp.Pow)]
+    is_small = bool(exponents) and all(n.is_Integer and 0 < n < 9 for n in exponents)
+    return is_small and not edge.has(sp.Function, sp.I, sp.NumberSymbol) and edge.is_polynomial()
 
 
 def _fits(symbol: sp.Symbol, number: sp.Rational) -> bool:

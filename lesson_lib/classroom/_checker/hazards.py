@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 import sympy as sp
+from sympy.core.function import AppliedUndef
 from sympy.functions.elementary.trigonometric import TrigonometricFunction
 
 from lesson_lib.classroom._checker import numbers, proving
@@ -26,6 +27,17 @@ def unsolved(line: sp.Expr, given: Sequence[sp.Rel]) -> list[sp.Expr]:
     return [part for part in parts if not proving.comes_out(part, given)]
 
 
+def guessed(line: sp.Expr) -> Iterator[sp.Expr]:
+    """Open-ended parts that SymPy closes by taking an unknown function to be tame at the end."""
+    for part in sorted(line.atoms(sp.Sum, sp.Product, sp.Integral), key=sp.default_sort_key):
+        unknowns = part.atoms(AppliedUndef, sp.Indexed)
+        if is_open_ended(part) and any(x.has(*part.variables) for x in unknowns):
+            result = proving.evaluated(part)
+            at_infinity = any(x.has(sp.oo, -sp.oo) for x in result.atoms(AppliedUndef, sp.Indexed))
+            if at_infinity or not result.has(type(part)):
+                yield part
+
+
 def hidden_poles(line: sp.Expr, given: Sequence[sp.Rel]) -> Iterator[sp.Expr]:
     """What may be 0 at a pole or a corner inside an integral, at points that we cannot list."""
     for integral in sorted(line.atoms(sp.Integral), key=sp.default_sort_key):
@@ -39,11 +51,15 @@ def hidden_poles(line: sp.Expr, given: Sequence[sp.Rel]) -> Iterator[sp.Expr]:
                     yield base
 
 
+def trigonometric_denominators(body: sp.Expr) -> list[sp.Expr]:
+    found = [sp.cos(*x.args) for x in body.atoms(sp.tan, sp.sec)]
+    found += [sp.sin(*x.args) for x in body.atoms(sp.cot, sp.csc)]
+    return found + [x.args[0] for x in body.atoms(sp.coth, sp.csch)]
+
+
 def _denominators(body: sp.Expr) -> list[sp.Expr]:
     found = [x.base for x in body.atoms(sp.Pow) if not x.exp.is_nonnegative]
-    found += [sp.cos(*x.args) for x in body.atoms(sp.tan, sp.sec)]
-    found += [sp.sin(*x.args) for x in body.atoms(sp.cot, sp.csc)]
-    found += [x.args[0] for x in body.atoms(sp.coth, sp.csch)]
+    found += trigonometric_denominators(body)
     found += [1 / x for x in body.atoms(sp.gamma, sp.polygamma, sp.zeta)]
     return sorted(found, key=sp.default_sort_key)
 
@@ -69,7 +85,9 @@ def _never_zero_between(
 
 def overstepped(line: sp.Expr) -> set[sp.Symbol]:
     """Variables whose own assumptions may fail on the values that they run over."""
-    found = {x for node in line.atoms(sp.Derivative) for x in node.variables if _is_sparse(x)}
+    found = {
+        x for node in line.atoms(sp.Derivative) for x, _ in node.variable_count if _is_sparse(x)
+    }
     for x, *ends in (limits for node in line.atoms(sp.Integral) for limits in node.limits):
         below = x.is_nonnegative and not all(end.is_extended_nonnegative for end in ends)
         above = x.is_nonpositive and not all(end.is_extended_nonpositive for end in ends)

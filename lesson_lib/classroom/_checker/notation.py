@@ -17,9 +17,10 @@ Where = Mapping[sp.Expr, sp.Expr]
 
 def variables(expression: sp.Basic, *, derivatives: bool = True) -> set[sp.Symbol]:
     """The symbols over which the expression sums, integrates, takes a limit or differentiates."""
-    kinds = (ExprWithLimits, sp.Subs, *[sp.Derivative] * derivatives)
     found = {limit.args[1] for limit in expression.atoms(sp.Limit)}
-    return found.union(*(node.variables for node in expression.atoms(*kinds)))
+    if derivatives:
+        found |= {x for node in expression.atoms(sp.Derivative) for x, _ in node.variable_count}
+    return found.union(*(node.variables for node in expression.atoms(ExprWithLimits, sp.Subs)))
 
 
 def parameters(short: sp.Expr) -> set[sp.Symbol]:

@@ -206,7 +206,8 @@ def _outermost(node: Any, values: Values) -> tuple[sp.Expr, sp.Symbol, Number, N
     *inner, last = node.limits
     if len(last) != 3:
         raise Unsure
-    low, high = (_snapped(_recipe(end)(values)) for end in last[1:])
+    steady = {name: x for name, x in values.items() if name != _SHAKE}  # a whole end must stay so
+    low, high = (_snapped(_recipe(end)(steady)) for end in last[1:])
     if mp.im(low) or mp.im(high):
         raise Undefined("the ends of each range are real")
     body = node.func(node.function, *inner) if inner else node.function

@@ -153,6 +153,8 @@ class Chain:
                     f"undecided: it rests on what is assumed of {x}, which runs over other values "
                     "too. Declare it with real=True only"
                 )
+        for part in hazards.guessed(line):
+            raise Fault(f"undecided: {part} turns on how an unknown function behaves far out")
         parts = hazards.unsolved(line, self.conditions.given)
         for part in (x for x in parts if x.free_symbols <= set(self.conditions.symbols)):
             with suppress(Undefined, Unsure):
@@ -212,7 +214,7 @@ class Chain:
         pair = [self._numerical_line(i) for i in range(max(index - 1, 0), index + 1)]
         signed = {new: old for old, new in self._unsigned.items()}
         edges = [edge.xreplace(signed) for line in pair for edge in _parameter_edges(line)]
-        points = self.starts + self.conditions.edge_points(self.starts, edges)
+        points = self.starts + self.conditions.edge_points(self.starts, edges, insist=True)
         if any(map(numbers.is_rough, pair)):
             is_periodic = any(line.has(sp.sin, sp.cos, sp.tan) for line in pair)
             return points[:40] + self.conditions.ordinary_points(16 * is_periodic, far=True)
@@ -262,7 +264,8 @@ class Chain:
         """Those of the page as well, since writing out an abbreviation can cancel one."""
         line = self.lines[index]
         powers = line.atoms(sp.Pow) | self.shown[index].atoms(sp.Pow)
-        bases = (notation.written_out(x.base, self.where) for x in powers if x.exp.is_negative)
+        bases = [notation.written_out(x.base, self.where) for x in powers if x.exp.is_negative]
+        bases += hazards.trigonometric_denominators(line)
         inner = notation.variables(line, derivatives=False)
         return {base for base in bases if base.free_symbols and not base.free_symbols & inner}
 
@@ -276,12 +279,12 @@ def _violation(before: Number, relation: str, after: Number, *, rough: bool) -> 
         gap = mp.zero if before == after else after - before
         size = max(abs(before), abs(after))
         noise = 1e-6 * size + 1e-11 if rough else 1e-20 * size
+        if relation != "=" and max(abs(mp.im(before)), abs(mp.im(after))) > noise:
+            raise Undefined("every line is real")
         if mp.isfinite(gap) and abs(gap) <= noise:
             return mp.zero if relation in ("<", ">") and not rough else None
         if relation == "=":
             return gap
-        if max(abs(mp.im(before)), abs(mp.im(after))) > noise:
-            raise Undefined("every line is real")
         return None if (mp.re(gap) > 0) == (relation[0] == "<") else gap
 
 
@@ -291,6 +294,7 @@ def _parameter_edges(line: sp.Expr) -> list[sp.Expr]:
     processes = sorted(line.atoms(*PROCESSES), key=sp.default_sort_key)
     generic = [x for node in processes for x in provisos.generic_factors(node)]
     found = [*filter(provisos.has_rational_zeros, generic), *numbers.edges(line)]
+    found += [x.args[0] + 1 for x in sorted(line.atoms(sp.factorial, sp.gamma), key=str)]
     for node in sorted(line.atoms(*PROCESSES, sp.Subs), key=sp.default_sort_key):
         if isinstance(node, sp.Limit):
             ranges = [(node.args[1], node.args[2], node.args[2])]
@@ -302,7 +306,7 @@ def _parameter_edges(line: sp.Expr) -> list[sp.Expr]:
             finite = [end for end in ends if not end.is_infinite]
             inside = [sum(ends) / 2] if finite[1:] else [end + s for end in finite for s in (1, -1)]
             stops.setdefault(x, []).extend(inside + finite or [sp.S.Zero])
-            found += [ends[1] - ends[0]] * (len(finite) == 2)
+            found += [ends[1] - ends[0], ends[1] - ends[0] - 1] * (len(finite) == 2)
         if node.has(sp.oo, -sp.oo, sp.Pow):
             # Whether it converges turns on a rate of growth or on an exponent.
             for x, *_ in ranges:
