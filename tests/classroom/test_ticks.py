@@ -9,7 +9,7 @@ import sympy as sp
 from scipy import integrate
 from sympy import Derivative, Integral, Limit, Piecewise, Sum, exp, log, oo, sin, sqrt
 
-from lesson_lib.classroom import Bracket, StepError, derive, factors, terms
+from lesson_lib.classroom import Bracket, Phi, StepError, derive, factors, terms
 from lesson_lib.classroom._checker import proving, steps
 
 x, y, b = sp.symbols("x y b", real=True)
@@ -233,6 +233,8 @@ def test_the_banner_names_the_points_that_were_left_out(first, second, options, 
         (Limit(sp.floor(x / 100), x, n, "-"), sp.floor(n / 100), r"$\left\lfloor"),
         (sp.tan(x) * sp.cos(x), sin(x), "no denominator is 0"),
         (sp.gamma(1001 - n), sp.factorial(1000 - n), "each function has a value"),
+        (Sum(1, (k, n, 100)), 101 - n, "no sum or product runs backwards"),
+        (x**n * x ** (100 - n), x**100, "no denominator is 0"),
         (Integral(2 * x, x), x**2, "each indefinite integral has the constant"),
     ],
 )
@@ -268,6 +270,10 @@ ENDLESS, TINY = Sum(1 / sqrt(n), (n, 1, oo)), sp.Rational(1, 10**6)
         (Sum(g(k) / (k + 1) - g(k + 1) / (k + 2), (k, 0, oo)), "=", g(0)),
         (Sum(A[k] / (k + 1) - A[k + 1] / (k + 2), (k, 0, oo)), "=", A[0]),
         (Derivative(exp(x), (x, n)), "=", 0),
+        (Limit(exp(-x) / (1 + sin(x) + exp(-x)), x, oo), "=", 0),
+        (Limit(exp(-1 / x) * sp.tan(1 / x), x, 0), "=", 0),
+        (Limit(sp.floor(sp.erf(x)), x, oo), "=", 1),
+        (sp.floor(Phi(25)), "=", 1),
         (ENDLESS + 1, ">", ENDLESS),
         (terms(ENDLESS, -ENDLESS), "=", 0),
     ),

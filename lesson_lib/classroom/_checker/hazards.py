@@ -7,6 +7,7 @@ from sympy.core.function import AppliedUndef
 from sympy.functions.elementary.trigonometric import TrigonometricFunction
 
 from lesson_lib.classroom._checker import numbers, proving
+from lesson_lib.classroom._normal import Phi
 
 
 def is_open_ended(process: sp.Expr) -> bool:
@@ -36,6 +37,23 @@ def guessed(line: sp.Expr) -> Iterator[sp.Expr]:
             at_infinity = any(x.has(sp.oo, -sp.oo) for x in result.atoms(AppliedUndef, sp.Indexed))
             if at_infinity or not result.has(type(part)):
                 yield part
+
+
+def spiked(line: sp.Expr) -> Iterator[sp.Expr]:
+    """Denominators that oscillate on the way to a limit. SymPy lets any decay outweigh them."""
+    for limit in sorted(line.atoms(sp.Limit), key=sp.default_sort_key):
+        body, x, target, _ = limit.args
+        for base in _denominators(body):
+            waves = [wave.args[0] for wave in base.atoms(TrigonometricFunction) if wave.has(x)]
+            if any(not angle.subs(x, target).is_finite for angle in waves):
+                yield base
+
+
+def on_the_brink(line: sp.Expr) -> Iterator[sp.Expr]:
+    """Jumps applied to a function that creeps up on a whole number, as in the floor of Φ(25)."""
+    for node in sorted(line.atoms(*numbers.JUMPS), key=sp.default_sort_key):
+        if not isinstance(node, sp.Piecewise) and node.has(sp.erf, sp.erfc, sp.tanh, sp.coth, Phi):
+            yield node
 
 
 def hidden_poles(line: sp.Expr, given: Sequence[sp.Rel]) -> Iterator[sp.Expr]:

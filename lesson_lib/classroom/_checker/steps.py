@@ -153,6 +153,10 @@ class Chain:
                     f"undecided: it rests on what is assumed of {x}, which runs over other values "
                     "too. Declare it with real=True only"
                 )
+        for part in hazards.spiked(line):
+            raise Fault(f"undecided: {part} may come near 0 again and again inside a limit")
+        for part in hazards.on_the_brink(line):
+            raise Fault(f"undecided: {part} may be too close to its jump for any precision")
         for part in hazards.guessed(line):
             raise Fault(f"undecided: {part} turns on how an unknown function behaves far out")
         parts = hazards.unsolved(line, self.conditions.given)
@@ -264,10 +268,17 @@ class Chain:
         """Those of the page as well, since writing out an abbreviation can cancel one."""
         line = self.lines[index]
         powers = line.atoms(sp.Pow) | self.shown[index].atoms(sp.Pow)
-        bases = [notation.written_out(x.base, self.where) for x in powers if x.exp.is_negative]
+        below = [x.base for x in powers if self._may_be_negative(x.exp)]
+        bases = [notation.written_out(base, self.where) for base in below]
         bases += hazards.trigonometric_denominators(line)
         inner = notation.variables(line, derivatives=False)
         return {base for base in bases if base.free_symbols and not base.free_symbols & inner}
+
+    def _may_be_negative(self, exponent: sp.Expr) -> bool:
+        if exponent.is_number or exponent.is_nonnegative or exponent.free_symbols & self._running:
+            return bool(exponent.is_negative)
+        plain = notation.written_out(exponent, self.where)
+        return not proving.follows(sp.S.Zero, "<=", plain, self.conditions.given)
 
     def _never_zero(self, expression: sp.Expr) -> bool:
         return proving.never_zero(_by_definition(expression), self.conditions.given)
@@ -306,7 +317,8 @@ def _parameter_edges(line: sp.Expr) -> list[sp.Expr]:
             finite = [end for end in ends if not end.is_infinite]
             inside = [sum(ends) / 2] if finite[1:] else [end + s for end in finite for s in (1, -1)]
             stops.setdefault(x, []).extend(inside + finite or [sp.S.Zero])
-            found += [ends[1] - ends[0], ends[1] - ends[0] - 1] * (len(finite) == 2)
+            # A range of one term, one of two, and one that runs backwards.
+            found += [ends[1] - ends[0] + shift for shift in (0, -1, 2) if len(finite) == 2]
         if node.has(sp.oo, -sp.oo, sp.Pow):
             # Whether it converges turns on a rate of growth or on an exponent.
             for x, *_ in ranges:
