@@ -75,7 +75,7 @@ def _panel(
     if (survival(left) - survival(right)) * width <= tolerance:
         yield from ((time, width / 2, survival(time)) for time in (left, right))
         return
-    for degree in (8, 16, 32):  # each rule reuses the nodes of the one before
+    for degree in (8, 16, 32, 64):  # each rule reuses the nodes of the one before
         places, weights, last_terms = _rule(degree)
         times = [left, *(left + width * places[1:-1]).tolist(), right]
         values = [survival(time) for time in times]

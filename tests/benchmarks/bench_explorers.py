@@ -32,6 +32,7 @@ def updates(explorer):
     for control in explorer.controls.values():
         for value in [*extremes(control), control.value]:
             if value != control.value:
+                gc.collect()  # or a full collection can fall on the same update in every round
                 elapsed = seconds(partial(setattr, control, "value", value))
                 if explorer.figure is not None:
                     ratios.append(elapsed / seconds(bare_redraw))
@@ -44,7 +45,7 @@ def main():
         explorers = run(path.stem).all(Explorer)
         gc.freeze()  # or collections would walk every earlier chapter, as no reader's kernel does
         for explorer in explorers:
-            # The median of three rounds keeps a garbage collection from passing for a slow update.
+            # The median of three rounds keeps a busy moment from passing for a slow update.
             ratios = np.median([updates(explorer) for _ in range(3)], axis=0)
             name = f"{path.stem[:2]} {explorer.description[:48]}"
             rows.append((name, np.median(ratios), ratios.max(), ratios.max() <= MAX_EACH))
