@@ -7,7 +7,7 @@ import sys
 import psutil
 import pytest
 
-from lesson_lib.course.grading.running import desk, processes
+from lesson_lib.course.grading.running import desk, kernel, processes
 from tests.course.grading.classwork import FULL, RIGHT, Course, answered, insert_after
 
 pytestmark = pytest.mark.thorough
@@ -92,6 +92,23 @@ def test_other_accidents_cost_one_exercise(others, student):
 @pytest.mark.parametrize("student", FORGIVEN)
 def test_an_accident_outside_the_answers_costs_nothing(others, student):
     assert others.points(student) == FULL
+
+
+def test_displays_are_not_sent_so_cannot_crowd_out_the_end_of_a_cell(tmp_path, monkeypatch):
+    """A busy grader's full queue drops messages, and with them the news that a cell has ended."""
+    receive, kinds = kernel.WatchedKernel._receive, set()
+
+    def overheard(self):
+        messages = receive(self)
+        kinds.update(message["msg_type"] for message in messages)
+        return messages
+
+    monkeypatch.setattr(kernel.WatchedKernel, "_receive", overheard)
+    code = "from IPython.display import clear_output\nclear_output(); display(1); answer = 10"
+    course = Course.of(tmp_path, {"ada": answered(sum=code)})
+    assert course.grade() == 0
+    assert course.points("ada") == FULL
+    assert kinds & {"execute_reply", "display_data", "clear_output"} == {"execute_reply"}
 
 
 def test_feedback_says_what_happened(others):

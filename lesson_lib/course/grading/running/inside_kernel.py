@@ -109,6 +109,8 @@ def _quieten(shell: Any) -> None:
 
     shell.showtraceback = shell.showsyntaxerror = show_error
     shell.displayhook.compute_format_data = show_value
+    # Nobody reads these, and thousands of them could push the end of a cell out of the queue.
+    shell.display_pub.publish = shell.display_pub.clear_output = lambda *_, **__: None
     # IPython's own exit() would end the kernel during the next cell, which would get the blame.
     shell.ask_exit = sys.exit
 
