@@ -20,7 +20,7 @@ def _is_root(node: sp.Basic) -> bool:
     return bool(node.is_Pow and node.exp.is_Rational and not node.exp.is_Integer)
 
 
-_REWRITES: tuple[Callable[[sp.Expr], sp.Expr], ...] = (
+REWRITES: tuple[Callable[[sp.Expr], sp.Expr], ...] = (
     lambda e: e,
     sp.expand,
     sp.factor,
@@ -33,7 +33,7 @@ _REWRITES: tuple[Callable[[sp.Expr], sp.Expr], ...] = (
 
 def proves(difference: sp.Expr, relation: str) -> bool:
     """Whether some exact rewriting shows the relation. No numerical test is ever accepted."""
-    forms = (rewrite(difference) for rewrite in _REWRITES)
+    forms = (rewrite(difference) for rewrite in REWRITES)
     if relation == "=":
         return any(form == 0 for form in forms)
     return any(getattr(form, RELATIONS[relation]) is True for form in forms)

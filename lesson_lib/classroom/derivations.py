@@ -28,6 +28,8 @@ _PREMISES = {
 class StepError(AssertionError):
     """A line of a derivation is false, or cannot be decided."""
 
+    for_students = ""  # the message, without advice that only an author can take
+
     def _render_traceback_(self) -> list[str]:
         return [f"✗ {self}"]  # what IPython shows in place of a traceback
 
@@ -40,7 +42,10 @@ class Step(NamedTuple):
 
 @dataclass(frozen=True, repr=False)
 class Derivation:
-    """A chain that has passed its check: none can be made otherwise. `derive` builds one."""
+    """A chain that has passed its check: none can be made otherwise. `derive` builds one.
+
+    `doubt` is empty if the chain is proved, and otherwise says why it has no tick.
+    """
 
     title: str
     subject: str
@@ -51,6 +56,7 @@ class Derivation:
     given: tuple[sp.Rel, ...] = ()
     model: tuple[str, Model] | None = None
     premise: str = "assumption"
+    doubt: str = field(init=False, compare=False)
     _last: sp.Expr = field(init=False, compare=False)
     _banner: str = field(init=False, compare=False)
 
@@ -59,13 +65,22 @@ class Derivation:
         chain = Chain([step.expression for step in self.steps], self.where, self.given)
         arguments = first_line.arguments_of(self.model[1], chain) if self.model else {}
         status = _PREMISES[self.premise]
-        for index, step in enumerate(self.steps):
+        with self._blaming(0):
+            chain.test(0, self.steps[0].relation)
+            if self.model:
+                with patiently():
+                    count = first_line.compare(
+                        chain, self.steps[0].relation, self.model[1], arguments
+                    )
+                points = f" at {count} test point{'s' * (count > 1)}" * bool(chain.starts[0])
+                status = f"Line 1 agrees with {self.model[0]}{points}, to six digits."
+        for index, step in enumerate(self.steps[1:], 1):
             with self._blaming(index):
-                chain.check(index, step.relation)
-                if index == 0 and self.model:
-                    count = first_line.compare(chain, step.relation, self.model[1], arguments)
-                    points = f" at {count} test point{'s' * (count > 1)}" * bool(chain.starts[0])
-                    status = f"Line 1 agrees with {self.model[0]}{points}, to six digits."
+                chain.test(index, step.relation)  # first, since a counterexample says the most
+            for proved in (0, 1) if index == 1 else (index,):
+                with self._blaming(proved):
+                    chain.prove(proved, step.relation)
+        object.__setattr__(self, "doubt", chain.findings.doubt)
         object.__setattr__(self, "_last", chain.lines[-1])
         object.__setattr__(self, "_banner", self._describe(chain, status))
 
@@ -80,6 +95,10 @@ class Derivation:
         relations = {step.relation for step in self.steps}
         return next(sign for sign in ("<", ">", "<=", ">=", "=") if sign in relations)
 
+    @property
+    def _verdict(self) -> str:
+        return "Not proved" if self.doubt else self.label.capitalize()
+
     def _refuse_malformed(self) -> None:
         if self.label not in _LABELS:
             raise ValueError(f"label must be one of {', '.join(_LABELS)}; got {self.label!r}")
@@ -93,12 +112,13 @@ class Derivation:
     @contextmanager
     def _blaming(self, index: int) -> Iterator[None]:
         try:
-            with patiently():
-                yield
+            yield
         except Fault as fault:
             reason = self.steps[index].reason
             line = f"line {index + 1}" + f' ("{reason}")' * bool(reason)
-            raise StepError(f"{self.title}: {line} is {fault}") from None
+            error = StepError(f"{self.title}: {line} is {fault}{fault.for_authors}")
+            error.for_students = f"{self.title}: {line} is {fault}"
+            raise error from None
 
     def _describe(self, chain: Chain, status: str) -> str:
         """The result, its conditions, and what the machine did not check."""
@@ -108,23 +128,25 @@ class Derivation:
             claim = f"If line 1 holds, then {claim}"
         if conditions := in_words(chain.conditions.symbols, self.given):
             claim += f" for {conditions}"
-        if self.where:
-            pairs = (f"${typeset(short)} = {typeset(x)}$" for short, x in self.where.items())
+        if chain.meanings:
+            pairs = (f"${typeset(short)} = {typeset(x)}$" for short, x in chain.meanings.items())
             claim += f", with {', '.join(pairs)}"
         if chain.findings.provisos:
             claim += f", provided that {' and '.join(sorted(chain.findings.provisos))}"
         notes = [status]
-        notes += [f"No numerical test could confirm line {n}." for n in chain.findings.untested]
+        if self.doubt:
+            claim = f"No counterexample was found, but {self.doubt}. The claim: {claim}"
         notes += [f"The author's remark, not checked: {self.scope}."] * bool(self.scope)
         return _one_line(f"{claim}. {' '.join(notes)}")
 
     def __repr__(self) -> str:
         lines = [f"  {s.relation} {s.expression}   [{s.reason}]" for s in self.steps]
         banner = self._banner.replace(r"\displaystyle ", "")
-        return "\n".join([f"{self.label.capitalize()}: {self.title}", *lines, banner])
+        return "\n".join([f"{self._verdict}: {self.title}", *lines, banner])
 
     def _repr_markdown_(self) -> str:
-        heading = f"✓ **{self.label.capitalize()}: {_one_line(self.title)}.** {self._banner}\n"
+        mark = "?" if self.doubt else "✓"
+        heading = f"{mark} **{self._verdict}: {_one_line(self.title)}.** {self._banner}\n"
         rows = [
             rf"| {number} | $\displaystyle {SIGNS[relation]} {typeset(x)}$ | {_cell(reason)} |"
             for number, (relation, x, reason) in enumerate(self.steps, 1)
@@ -148,7 +170,8 @@ def derive(
 
     `subject` is LaTeX for the quantity. Each line is `(expression, reason)`, or
     `(relation, expression, reason)` with one of < <= > >=. Every step is first tried at numbers,
-    and must then be proved by SymPy for all real values that meet the conditions.
+    and must then be proved for all real values that meet the conditions. A step that SymPy accepts
+    but the checker's own rules do not reach is shown as "Not proved", without a tick.
 
     - `given` lists SymPy relations, such as `p < 1`, that add to the symbols' own assumptions.
     - `where` defines abbreviations: a symbol, or a function as in `f(x)`.

@@ -8,13 +8,14 @@ from typing import Any
 import sympy as sp
 from IPython.display import display
 
+from lesson_lib.classroom._symbolic import RELATIONS
 from lesson_lib.classroom.checks import CheckFailed, answered, brief, in_symbols
 from lesson_lib.classroom.derivations import StepError, derive
 
 MAX_LINES = 20
 _FORM = 'A line is an expression, or a pair such as ("<=", bound) or (">=", bound).'
 _ALLOWED = {"=": ("=",), "<=": ("=", "<=", "<"), ">=": ("=", ">=", ">")}
-_SIGNS = {sign: sign for signs in _ALLOWED.values() for sign in signs} | {"≤": "<=", "≥": ">="}
+_SIGNS = {sign: sign for sign in RELATIONS} | {"≤": "<=", "≥": ">="}
 Line = tuple[str, sp.Expr, str]
 
 
@@ -59,9 +60,13 @@ def check_derivation(
             )
     try:
         derivation = derive("Your derivation", subject, *lines, given=given)
-    except (StepError, ValueError) as error:
-        # The conditions are the question's, so a student cannot add one.
-        raise CheckFailed(str(error).partition(", or state a condition")[0], hint) from None
+    except StepError as error:
+        raise CheckFailed(error.for_students, hint) from None
+    except ValueError as error:
+        raise CheckFailed(str(error), hint) from None
+    if derivation.doubt:
+        problem = f"No line was found to be false, but {derivation.doubt}. Try plainer steps."
+        raise CheckFailed(problem, hint)
     if not reached(last := lines[-1][1]):
         problem = f"Every step holds, but the last line must {wanted}. Yours is {brief(last)}."
         raise CheckFailed(problem, hint)

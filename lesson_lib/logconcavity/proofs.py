@@ -6,7 +6,6 @@ Throughout, D_n = a_n² - a_(n-1) a_(n+1) is the Turán difference of a sequence
 from __future__ import annotations
 
 import math
-from typing import Any
 
 import sympy as sp
 
@@ -66,26 +65,18 @@ def hypergeometric_ratio() -> Derivation:
     )
 
 
-class _Prime(sp.Function):  # type: ignore[misc]
-    """A derivative in y that prints as A', since d/dy is ambiguous inside a product."""
-
-    def doit(self, **hints: object) -> sp.Expr:
-        return self.args[0].doit(**hints).diff(y)
-
-    def _latex(self, printer: Any) -> str:
-        return f"{printer.doprint(self.args[0])}'"
-
-
 def power_weight() -> Derivation:
     """What two powers of y add to H'² - H H'', for gamma terms (equation 2.73)."""
     c, d, A, B = sp.symbols("c d A B", positive=True)
-    pair = 2 * _Prime(A) * _Prime(B) - A * _Prime(_Prime(B)) - B * _Prime(_Prime(A))
+    # Primes, since d/dy is ambiguous inside a product.
+    A1, A2, B1, B2 = sp.symbols("A' A'' B' B''")
+    slopes = {new: sp.Derivative(old, y) for old, new in [(A, A1), (A1, A2), (B, B1), (B1, B2)]}
     return derive(
         "Weight of a pair of powers",
         r"\text{weight}",
-        (pair, "collect the pair"),
+        (2 * A1 * B1 - A * B2 - B * A2, "collect the pair"),
         ((c + d - 2 - (c - d) ** 2) * y ** (c + d - 4), "differentiate"),
-        where={A: y ** (c - 1), B: y ** (d - 1)},
+        where={A: y ** (c - 1), B: y ** (d - 1), **slopes},
     )
 
 

@@ -120,7 +120,8 @@ def _divergence(function: Function, end: Number, inwards: int, *, series: bool =
     """±∞ if the area near this end is infinite, as it is when height × width does not fade."""
     sizes = []
     # A second opinion goes further out, where a very slow decay has set in.
-    power = 80 if mp.isinf(end) and mp.dps > DIGITS else 8
+    is_second = mp.dps > DIGITS
+    power = (80 if mp.isinf(end) else 20) if is_second else 8
     with mp.workdps(mp.dps + 5 * power):
         for scale in (10**power, 10 ** (power + 8)):
             stretched = [mp.mpf(scale) * k + k for k in (1, 2, 3, 7)]
@@ -134,6 +135,8 @@ def _divergence(function: Function, end: Number, inwards: int, *, series: bool =
     near, nearer = (max(map(abs, row)) for row in sizes)
     if not nearer or nearer < 0.99 * near:
         return mp.zero
+    if is_second and nearer < (1 - 1e-12) * near:  # it fades, if only as x^(-1/1000000) does
+        raise Unsure
     signs = {mp.sign(size) for row in sizes for size in row}
     if signs in ({1}, {-1}):
         return signs.pop() * mp.inf
@@ -185,7 +188,7 @@ def _trend(early: list[Number], middle: list[Number], late: list[Number], *, rou
         return mp.zero
     if all(x == late[0] or abs(x - late[0]) <= 1e-12 * top2 < mp.inf for x in middle + late):
         return late[0]
-    if rough:
+    if rough or top2 < 1e-100:  # which may be a rounded 0
         raise Unsure
     if low2 > 1.4 * top1 and low1 > 1.4 * top0:
         signs = {mp.sign(x) for x in middle + late}
@@ -200,6 +203,8 @@ def slope(function: Function, x: Number, *, rough: bool) -> Number:
     step = mp.mpf(10) ** -(mp.dps // 30 + 3 if rough else mp.dps // 2)
     with mp.workdps(mp.dps if rough else 2 * mp.dps):
         left, here, right = (function(x + k * step) for k in (-1, 0, 1))
+        if mp.isfinite(here) and not mp.isfinite(right - left):  # the step left the domain
+            raise Unsure
         result = (right - left) / (2 * step)
         corner = abs(right - 2 * here + left) / step
         if not corner <= mp.sqrt(step) * (1 + abs(here) + abs(result)):

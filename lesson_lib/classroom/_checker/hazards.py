@@ -6,11 +6,25 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 from sympy.functions.elementary.trigonometric import TrigonometricFunction
 
-from lesson_lib.classroom._checker import numbers, proving
+from lesson_lib.classroom._checker import notation, numbers, proving
 from lesson_lib.classroom._normal import Phi
 
 
-def is_open_ended(process: sp.Expr) -> bool:
+def reasons(line: sp.Expr, given: Sequence[sp.Rel]) -> Iterator[str]:
+    """Why SymPy's word should not be taken for this line, even without a tick."""
+    for x in (x for x in notation.variables(line) if isinstance(x, sp.Indexed)):
+        yield f"{x} may be the same entry as another. Give it a symbol"
+    for base in _hidden_poles(line, given):
+        yield f"{base} may be 0 inside the range of an integral"
+    for part in _spiked(line):
+        yield f"{part} may come near 0 again and again inside a limit"
+    for part in _on_the_brink(line):
+        yield f"{part} may be too close to its jump for any precision"
+    for part in _guessed(line):
+        yield f"{part} turns on how an unknown function behaves far out"
+
+
+def _is_open_ended(process: sp.Expr) -> bool:
     """Whether a sum, product, integral or limit could fail to converge."""
     if isinstance(process, sp.Limit):
         return True
@@ -24,22 +38,22 @@ def is_open_ended(process: sp.Expr) -> bool:
 
 def unsolved(line: sp.Expr, given: Sequence[sp.Rel]) -> list[sp.Expr]:
     """The open-ended parts that SymPy cannot work out, and so handles as finite numbers."""
-    parts = filter(is_open_ended, sorted(line.atoms(*numbers.PROCESSES), key=sp.default_sort_key))
+    parts = filter(_is_open_ended, sorted(line.atoms(*numbers.PROCESSES), key=sp.default_sort_key))
     return [part for part in parts if not proving.comes_out(part, given)]
 
 
-def guessed(line: sp.Expr) -> Iterator[sp.Expr]:
+def _guessed(line: sp.Expr) -> Iterator[sp.Expr]:
     """Open-ended parts that SymPy closes by taking an unknown function to be tame at the end."""
     for part in sorted(line.atoms(sp.Sum, sp.Product, sp.Integral), key=sp.default_sort_key):
         unknowns = part.atoms(AppliedUndef, sp.Indexed)
-        if is_open_ended(part) and any(x.has(*part.variables) for x in unknowns):
+        if _is_open_ended(part) and any(x.has(*part.variables) for x in unknowns):
             result = proving.evaluated(part)
             at_infinity = any(x.has(sp.oo, -sp.oo) for x in result.atoms(AppliedUndef, sp.Indexed))
             if at_infinity or not result.has(type(part)):
                 yield part
 
 
-def spiked(line: sp.Expr) -> Iterator[sp.Expr]:
+def _spiked(line: sp.Expr) -> Iterator[sp.Expr]:
     """Denominators that oscillate on the way to a limit. SymPy lets any decay outweigh them."""
     for limit in sorted(line.atoms(sp.Limit), key=sp.default_sort_key):
         body, x, target, _ = limit.args
@@ -49,14 +63,14 @@ def spiked(line: sp.Expr) -> Iterator[sp.Expr]:
                 yield base
 
 
-def on_the_brink(line: sp.Expr) -> Iterator[sp.Expr]:
+def _on_the_brink(line: sp.Expr) -> Iterator[sp.Expr]:
     """Jumps applied to a function that creeps up on a whole number, as in the floor of Φ(25)."""
     for node in sorted(line.atoms(*numbers.JUMPS), key=sp.default_sort_key):
         if not isinstance(node, sp.Piecewise) and node.has(sp.erf, sp.erfc, sp.tanh, sp.coth, Phi):
             yield node
 
 
-def hidden_poles(line: sp.Expr, given: Sequence[sp.Rel]) -> Iterator[sp.Expr]:
+def _hidden_poles(line: sp.Expr, given: Sequence[sp.Rel]) -> Iterator[sp.Expr]:
     """What may be 0 at a pole or a corner inside an integral, at points that we cannot list."""
     for integral in sorted(line.atoms(sp.Integral), key=sp.default_sort_key):
         # SymPy finds the corners of |sin x| in one period only.
@@ -69,15 +83,9 @@ def hidden_poles(line: sp.Expr, given: Sequence[sp.Rel]) -> Iterator[sp.Expr]:
                     yield base
 
 
-def trigonometric_denominators(body: sp.Expr) -> list[sp.Expr]:
-    found = [sp.cos(*x.args) for x in body.atoms(sp.tan, sp.sec)]
-    found += [sp.sin(*x.args) for x in body.atoms(sp.cot, sp.csc)]
-    return found + [x.args[0] for x in body.atoms(sp.coth, sp.csch)]
-
-
 def _denominators(body: sp.Expr) -> list[sp.Expr]:
     found = [x.base for x in body.atoms(sp.Pow) if not x.exp.is_nonnegative]
-    found += trigonometric_denominators(body)
+    found += [numbers.below(x) for x in body.atoms(*numbers.QUOTIENTS)]
     found += [1 / x for x in body.atoms(sp.gamma, sp.polygamma, sp.zeta)]
     return sorted(found, key=sp.default_sort_key)
 

@@ -10,9 +10,12 @@ from sympy.concrete.expr_with_limits import ExprWithLimits
 from sympy.core.function import AppliedUndef
 from sympy.printing.latex import accepted_latex_functions
 
-from lesson_lib.classroom._typeset import typeset
+from lesson_lib.classroom._normal import Phi, phi
+from lesson_lib.classroom._typeset import Bracket, factors, terms, typeset
 
 Where = Mapping[sp.Expr, sp.Expr]
+
+_DOCUMENTED = (terms, factors, Bracket, phi, Phi)
 
 
 def variables(expression: sp.Basic, *, derivatives: bool = True) -> set[sp.Symbol]:
@@ -31,7 +34,8 @@ def parameters(short: sp.Expr) -> set[sp.Symbol]:
 def resolved(where: Where) -> Where:
     """The same abbreviations, with none left inside the meaning of another."""
     for short in where:
-        if not short.free_symbols or not all(x.is_Symbol for x in parameters(short)):
+        names = list(short.args) if isinstance(short, AppliedUndef) else []
+        if not short.free_symbols or len({x for x in names if x.is_Symbol}) < len(names):
             raise ValueError(f"where cannot define {short}; use a symbol, or a function as in f(x)")
         if typeset(short) in (r"\pi", "e") and where[short].is_number:
             raise ValueError(f"where gives {short} a new value; rename it")
@@ -50,6 +54,26 @@ def resolved(where: Where) -> Where:
     for short in order:
         done[short] = written_out(where[short], {x: done[x] for x in uses[short]})
     return done
+
+
+def is_custom(node: sp.Basic) -> bool:
+    """Whether it is a function, such as Φ, whose own `doit` says what it means."""
+    own = isinstance(node, sp.Function) and not isinstance(node, AppliedUndef)
+    return own and not type(node).__module__.startswith("sympy.")
+
+
+def definitions(expressions: Sequence[sp.Basic]) -> Where:
+    """An author's own function classes as abbreviations, so that the banner can state them."""
+    used = {x.name for expression in expressions for x in expression.atoms(sp.Symbol)}
+    calls = {x for expression in expressions for x in expression.find(is_custom)}
+    found = {}
+    for call in sorted((x for x in calls if type(x) not in _DOCUMENTED), key=sp.default_sort_key):
+        taken = used | {x.name for x in call.doit().atoms(sp.Symbol)}
+        names = [name for name in "kjmuvwxyz" if name not in taken][: len(call.args)]
+        short = call.func(*map(sp.Symbol, names))
+        if short.func is call.func and not short.doit().has(call.func):
+            found[call.func] = short, short.doit()
+    return dict(found.values())
 
 
 def written_out(expression: Any, where: Where) -> Any:

@@ -22,6 +22,8 @@ Recipe = Callable[[Values], Any]
 
 PROCESSES = (sp.Sum, sp.Product, sp.Integral, sp.Limit)
 JUMPS = (sp.Piecewise, sp.sign, sp.Heaviside, sp.floor, sp.ceiling, sp.frac, sp.Mod)
+QUOTIENTS = {sp.tan: sp.cos, sp.sec: sp.cos, sp.cot: sp.sin, sp.csc: sp.sin}
+QUOTIENTS |= {sp.coth: sp.sinh, sp.csch: sp.sinh}
 _SHAKE = "(shake)"  # among the values, the source of noise for a second opinion
 _COMPARISONS = {"==": "eq", "!=": "ne", "<": "lt", "<=": "le", ">": "gt", ">=": "ge"}
 
@@ -58,11 +60,16 @@ def edges(expression: sp.Basic) -> list[sp.Expr]:
             found.append(node.base)
         elif isinstance(node, sp.Abs | sp.sign | sp.Heaviside | sp.log):
             found.append(node.args[0])
-        elif isinstance(node, sp.tan | sp.sec | sp.cot | sp.csc):
-            found.append((sp.cos if isinstance(node, sp.tan | sp.sec) else sp.sin)(*node.args))
+        elif type(node) in QUOTIENTS:
+            found.append(below(node))
         elif isinstance(node, sp.Rel | sp.Min | sp.Max | sp.KroneckerDelta | sp.binomial):
             found += [a - b for a, b in itertools.combinations(node.args, 2)]
     return [edge for edge in dict.fromkeys(found) if edge.free_symbols and not edge.has(*PROCESSES)]
+
+
+def below(quotient: sp.Function) -> sp.Expr:
+    """The denominator of a function such as tan."""
+    return QUOTIENTS[quotient.func](*quotient.args)
 
 
 def _values(point: Point) -> Values:
@@ -217,7 +224,15 @@ def _outermost(node: Any, values: Values) -> tuple[sp.Expr, sp.Symbol, Number, N
 def _series(node: sp.Sum | sp.Product, values: Values) -> Number:
     body, index, low, high = _outermost(node, values)
     term = _along(body, index, values)
-    return (calculus.total if isinstance(node, sp.Sum) else calculus.product)(term, low, high)
+    if isinstance(node, sp.Product):
+        return calculus.product(term, low, high)
+    # A jump far out would be missed by a sum that stops once its terms are small.
+    jumps = body.atoms(*JUMPS, sp.KroneckerDelta, sp.Min, sp.Max) if high == mp.inf else ()
+    cuts = [x for j in jumps for edge in edges(j) for x in _roots(edge, index, values, low, high)]
+    if not cuts:
+        return calculus.total(term, low, high)
+    last = mp.ceil(max(cuts))
+    return calculus.total(term, low, last) + calculus.total(term, last + 1, high)
 
 
 def _integral(node: sp.Integral, values: Values) -> Number:

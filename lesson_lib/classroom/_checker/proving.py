@@ -11,9 +11,11 @@ from functools import lru_cache
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
-from lesson_lib.classroom._checker.calculus import Diverges, Unsure
+from lesson_lib.classroom._checker import constants
+from lesson_lib.classroom._checker.calculus import Unsure
 from lesson_lib.classroom._checker.numbers import PROCESSES
-from lesson_lib.classroom._symbolic import proves
+from lesson_lib.classroom._checker.signs import STRICT, plain_sign, product
+from lesson_lib.classroom._symbolic import REWRITES, proves
 
 Case = tuple[tuple[sp.Symbol, sp.Expr], ...]  # substitutions, to be made in order
 Cover = list[Case]  # cases that between them hold every point that meets the conditions
@@ -30,7 +32,7 @@ def evaluated(line: sp.Expr) -> sp.Expr:
     except NotImplementedError:  # as for a limit that turns on a sign, which a condition may settle
         return line
     if result.has(sp.AccumBounds):
-        raise Diverges
+        raise Unsure("it finds a range of values, and not one")
     return result
 
 
@@ -72,13 +74,26 @@ def follows(before: sp.Expr, relation: str, after: sp.Expr, given: Sequence[sp.R
             for case in cover
         ):
             return True
-    if relation != "=" and proves(gap, relation):
+    if relation != "=" and any(_holds(rewrite(gap), relation) for rewrite in REWRITES[3:]):
         return True
     # The banner says that symbols are real, which SymPy does not assume of a plain one.
     plain = (x for x in gap.free_symbols if x.is_Symbol and x.is_real is None)
     real = {x: sp.Symbol(x.name, **x.assumptions0, real=True) for x in plain}
     relations = [x for x in (r.xreplace(real) for r in given) if isinstance(x, sp.Rel)]
     return bool(real) and follows(before.xreplace(real), relation, after.xreplace(real), relations)
+
+
+def believed(before: sp.Expr, relation: str, after: sp.Expr, given: Sequence[sp.Rel]) -> bool:
+    """Whether the step follows, if SymPy's word is taken for the signs of functions too."""
+    if follows(before, relation, after, given):
+        return True
+    gap = evaluated(after) - evaluated(before)
+    if relation == "=" or constants.is_fragile(gap):
+        return False
+    return any(
+        all(proves(_in_case(gap, case), relation) for case in cover)
+        for cover in itertools.chain[Cover]([[()]], covers(given))
+    )
 
 
 def comes_out(process: sp.Expr, given: Sequence[sp.Rel]) -> bool:
@@ -102,6 +117,15 @@ def _without_bars(expression: sp.Expr, given: Sequence[sp.Rel]) -> sp.Expr:
     return expression.replace(sp.Abs, opened)
 
 
+def has_sign(expression: sp.Expr, sign: str, given: Sequence[sp.Rel]) -> bool:
+    """A quick test of `expression > 0` or `expression >= 0`, which may fail to see it."""
+    relation = sign.replace(">", "<")
+    return _holds(expression, relation, given) or any(
+        all(_holds(_in_case(expression, case), relation) for case in cover)
+        for cover in covers(given)
+    )
+
+
 def never_zero(expression: sp.Expr, given: Sequence[sp.Rel]) -> bool:
     """A quick test, which may fail to see it."""
     excluded = [sp.expand(r.lhs - r.rhs) for r in given if r.rel_op in ("!=", "<", ">")]
@@ -109,7 +133,7 @@ def never_zero(expression: sp.Expr, given: Sequence[sp.Rel]) -> bool:
         sp.expand(factor) in excluded
         or sp.expand(-factor) in excluded
         or any(
-            all(_sign(_in_case(factor, case), depth=1) in ("+", "-") for case in cover)
+            all(_sign(_in_case(factor, case), depth=1) in STRICT for case in cover)
             for cover in itertools.chain[Cover]([[()]], covers(given))
         )
         for factor in sp.Mul.make_args(sp.factor_terms(expression))
@@ -129,50 +153,37 @@ def _has_sign(gap: sp.Expr, relation: str, given: Sequence[sp.Rel]) -> bool:
     if _sign(gap) in enough:
         return True
     # The gap may be a multiple of one that is given.
-    return any(
-        r.rel_op[0] in "<>"
-        and (r.rel_op in ("<", ">") or len(enough) > 1)
-        and _sign(sp.factor(gap / (r.gts - r.lts)), depth=0) in enough
-        for r in given
-    )
+    for r in (r for r in given if r.rel_op[0] in "<>" and r.lhs != r.rhs):
+        multiple = sp.factor(gap / (r.gts - r.lts))
+        # Where a weak condition is an equality, the multiple may be infinite.
+        is_finite = len(enough) > 1 and plain_sign(sp.denom(multiple)) in STRICT
+        if (r.rel_op in ("<", ">") or is_finite) and _sign(multiple, depth=0) in enough:
+            return True
+    return False
 
 
 def _sign(expression: sp.Expr, depth: int = 3) -> str:
-    """One of + - 0 0+ 0-, where 0+ stands for "not negative", or "" if it is not known."""
-    if sign := _plain_sign(expression):
+    """A sign as `plain_sign` gives it, after a longer search."""
+    if sign := plain_sign(expression):
         return sign
     factored = sp.factor(expression)
-    if sign := _plain_sign(factored) or _plain_sign(sp.expand(expression)):
+    if sign := plain_sign(factored) or plain_sign(sp.expand(expression)):
         return sign
     if factored.is_Pow and factored.exp.is_Integer:
         signs = [_sign(factored.base, depth)] * (2 - factored.exp % 2)
     elif factored.is_Mul:
-        signs = [_plain_sign(factor) or _factor_sign(factor, depth) for factor in factored.args]
+        signs = [plain_sign(factor) or _factor_sign(factor, depth) for factor in factored.args]
     else:
         signs = [""]
-    if all(signs):
-        weak = any("0" in sign for sign in signs)
-        return "0" * weak + "+-"[sum("-" in sign for sign in signs) % 2]
-    return _sign_by_slope(expression, depth) or _sign_by_vertex(expression, depth)
+    return product(signs) or _sign_by_slope(expression, depth) or _sign_by_vertex(expression, depth)
 
 
 def _factor_sign(factor: sp.Expr, depth: int) -> str:
     if factor.is_Pow and factor.exp.is_Integer:
         sign = _factor_sign(factor.base, depth)
         return sign if factor.exp % 2 else sign.replace("-", "+")
-    plain = _plain_sign(sp.expand(factor))
+    plain = plain_sign(sp.expand(factor))
     return plain or _sign_by_slope(factor, depth) or _sign_by_vertex(factor, depth)
-
-
-def _plain_sign(expression: sp.Expr) -> str:
-    facts = {
-        "zero": "0",
-        "positive": "+",
-        "negative": "-",
-        "nonnegative": "0+",
-        "nonpositive": "0-",
-    }
-    return next((sign for fact, sign in facts.items() if getattr(expression, f"is_{fact}")), "")
 
 
 def _sign_by_slope(expression: sp.Expr, depth: int) -> str:
@@ -187,6 +198,7 @@ def _sign_by_slope(expression: sp.Expr, depth: int) -> str:
             if not _is_smooth(half, closed):
                 found.add("")
                 break
+            constants.refuse_fragile(half, {closed: sp.S.Zero})
             start = _sign(half.xreplace({closed: sp.S.Zero}), depth - 1)
             trend = start and _sign(half.diff(closed).xreplace({closed: inside}), depth - 1)
             way = "".join(set(start + trend) - {"0"})
@@ -202,7 +214,7 @@ def _sign_by_vertex(expression: sp.Expr, depth: int) -> str:
     for x in sorted((x for x in expression.free_symbols if depth and x.is_real), key=str):
         if expression.is_polynomial(x) and sp.degree(expression, x) == 2:
             a, b, c = sp.Poly(expression, x).all_coeffs()
-            if (opening := _plain_sign(a)) in ("+", "-") and b.is_real:
+            if (opening := plain_sign(a)) in STRICT and b.is_real:
                 vertex = _sign(c - b**2 / (4 * a), depth - 1)
                 if vertex in ("0", opening, f"0{opening}"):
                     return opening if vertex == opening else f"0{opening}"
@@ -215,7 +227,7 @@ def _is_smooth(expression: sp.Expr, x: sp.Symbol) -> bool:
         or not node.has(x)
         or isinstance(node, (sp.Add, sp.Mul, *_SMOOTH))
         or (node.is_Pow and node.exp.is_Integer and node.exp > 0)
-        or (isinstance(node, sp.Pow | sp.log) and node.args[0].is_positive)
+        or (isinstance(node, sp.Pow | sp.log) and plain_sign(node.args[0]) == "+")
         for node in sp.preorder_traversal(expression)
     )
 
@@ -244,16 +256,16 @@ def _covers(case: Case, given: Sequence[sp.Rel]) -> Iterator[Cover]:
 def _splits(gap: sp.Expr, relation: str) -> Iterator[Cover]:
     """Ways to make `gap` positive, not negative, zero or not zero, by replacing one symbol."""
     strict = relation in ("<", ">", "!=")
-    if relation != "==" and (gap.is_positive or (not strict and gap.is_nonnegative)):
+    if relation != "==" and plain_sign(gap) in ("+", "+" if strict else "0+"):
         return
     top, bottom = sp.factor(gap).as_numer_denom()
-    if not (bottom.is_positive or bottom.is_negative):
+    if plain_sign(bottom) not in STRICT:
         return
-    top = sp.expand(top if bottom.is_positive else -top)
+    top = sp.expand(top if plain_sign(bottom) == "+" else -top)
     slopes = {x: sp.factor(top.diff(x)) for x in sorted(top.free_symbols, key=str)}
     linear = [x for x, s in slopes.items() if top.is_polynomial(x) and not s.has(x)]
-    for x in sorted(linear, key=lambda x: not slopes[x].is_positive):
-        if not (slopes[x].is_positive or slopes[x].is_negative):
+    for x in sorted(linear, key=lambda x: plain_sign(slopes[x]) != "+"):
+        if plain_sign(slopes[x]) not in STRICT:
             continue
         bound = sp.factor(-top.xreplace({x: sp.S.Zero}) / slopes[x])
         sign = {"positive" if strict else "nonnegative": True}
@@ -270,11 +282,12 @@ def _splits(gap: sp.Expr, relation: str) -> Iterator[Cover]:
         elif relation == "!=":
             yield from (above + cover for cover in below)
         else:
-            yield from [above] if slopes[x].is_positive else below
+            yield from [above] if plain_sign(slopes[x]) == "+" else below
 
 
 def _in_case(expression: sp.Expr, case: Case) -> sp.Expr:
     for x, replacement in case:
+        constants.refuse_fragile(expression, {x: replacement})
         expression = expression.subs(x, replacement)
     return expression.replace(lambda node: isinstance(node, sp.Rel), _decided)
 
@@ -283,4 +296,4 @@ def _decided(condition: sp.Rel) -> sp.Basic:
     """A condition of a Piecewise, or its truth if the sign of its two sides' gap is known."""
     gap = condition.lhs - condition.rhs
     sign = _sign(gap, depth=0) if gap.is_real else ""
-    return condition.func({"+": 1, "-": -1}[sign], 0) if sign in ("+", "-") else condition
+    return condition.func({"+": 1, "-": -1}[sign], 0) if sign in STRICT else condition

@@ -1,5 +1,6 @@
 """The verdict on a chain: numbers look for a counterexample, then SymPy looks for a proof."""
 
+import itertools
 import signal
 import threading
 from collections.abc import Iterator, Sequence
@@ -11,19 +12,23 @@ import sympy as sp
 from mpmath import mp
 from sympy.core.function import AppliedUndef
 
-from lesson_lib.classroom._checker import hazards, notation, numbers, proving, provisos
+from lesson_lib.classroom._checker import hazards, notation, numbers, proving
 from lesson_lib.classroom._checker.calculus import DIGITS, Diverges, Number, Undefined, Unsure
 from lesson_lib.classroom._checker.conditions import Conditions
+from lesson_lib.classroom._checker.danger_points import parameter_edges
 from lesson_lib.classroom._checker.numbers import JUMPS, PROCESSES, Point
+from lesson_lib.classroom._checker.rules.lines import Doubt, Rules
 from lesson_lib.classroom._symbolic import describe
-from lesson_lib.classroom._typeset import typeset
 
 PATIENCE = 60  # seconds of processor time for one line
-_NO_ZERO = "no denominator is 0"
 
 
 class Fault(Exception):
     """Why a line is refused, in words that follow "line 2 is"."""
+
+    def __init__(self, problem: str, *, for_authors: str = "") -> None:
+        super().__init__(problem)
+        self.for_authors = for_authors  # advice that a student cannot take
 
 
 @dataclass
@@ -31,7 +36,7 @@ class Findings:
     """What a reader must be told about a chain that passed."""
 
     provisos: set[str] = field(default_factory=set)
-    untested: list[int] = field(default_factory=list)  # lines that no number confirmed
+    doubt: str = ""  # why it has earned no tick
 
 
 class Chain:
@@ -76,12 +81,12 @@ class Chain:
             for x in set().union(*inner, *map(notation.parameters, where))
             if x.is_Symbol and x.is_real
         }
-        self._unsigned_where = notation.resolved(
-            {k.xreplace(self._unsigned): x.xreplace(self._unsigned) for k, x in where.items()}
-        )
         self._running = set().union(*inner) - symbols
         self._confirmed: set[sp.Expr] = set()
-        self._equals = self.lines[:1]  # the last line checked, and those proved equal to it
+        self.meanings = {**where, **notation.definitions([*lines, *given, *where.values()])}
+        self._rules = Rules(self.meanings, self.conditions, given)
+        self._equals = [0]  # the last line checked, and those proved equal to it
+        self._verdicts: dict[int, set[str]] = {}
         self._forms: list[sp.Expr] = []
         self._values: dict[Any, Any] = {}
         self.stand_ins: dict[Any, sp.Lambda] = {}
@@ -89,8 +94,7 @@ class Chain:
 
     def numerical(self, expression: sp.Expr) -> sp.Expr:
         """An expression of the page, written out to be evaluated at numbers."""
-        plain = notation.written_out(expression.xreplace(self._unsigned), self._unsigned_where)
-        plain = _by_definition(plain)
+        plain = _by_definition(_written_out(expression, self._as_written, self._unsigned))
         for call in sorted(plain.atoms(AppliedUndef), key=str):
             may_be_positive = call.is_positive is not False and not call.is_rational
             if call.func not in self.stand_ins and may_be_positive:
@@ -99,72 +103,82 @@ class Chain:
             plain = plain.replace(function, formula)
         return plain
 
-    def check(self, index: int, relation: str) -> None:
-        """Raise Fault unless the line has a value and follows from the one before."""
+    def test(self, index: int, relation: str) -> None:
+        """Raise Fault if numbers show that the line has no value, or that the step is false."""
         if self.lines[index].has(sp.nan, sp.zoo):
             raise Fault("undefined")
-        verdicts = [self._compare(index, relation, point) for point in self._points(index)]
-        if all(verdict == "undefined" for verdict in verdicts):
+        with patiently():
+            verdicts = {self._compare(index, relation, point) for point in self._points(index)}
+        if verdicts == {"undefined"}:
             needs = " and ".join(sorted(self.findings.provisos))
             raise Fault(f"undefined at every test point, since it needs that {needs}")
+        self._verdicts[index] = verdicts
+
+    def prove(self, index: int, relation: str) -> None:
+        """Raise Fault unless a tested line follows from the one before, if only on SymPy's word."""
+        if doubt := self._by_the_rules(index, relation if index else "="):
+            with patiently():
+                self._ask_sympy(index, relation)
+        elif "holds" not in self._verdicts[index]:
+            doubt = f"no numerical test could confirm line {index + 1}"
+        if index:
+            self.findings.doubt = self.findings.doubt or doubt
+            self.findings.provisos |= self._rules.provisos
+            self._equals = [*self._equals * (relation == "="), index]
+
+    def _by_the_rules(self, index: int, relation: str) -> str:
+        """Why the rules do not prove the step, or "" if they do."""
+        with suppress(Fault), patiently():
+            try:
+                for earlier in reversed(self._equals):
+                    if self._rules.follows(self.shown[earlier], relation, self.shown[index]):
+                        return ""
+            except Doubt as doubt:
+                return str(doubt)
+        return f"the rules do not lead from line {index} to line {index + 1}"
+
+    def _ask_sympy(self, index: int, relation: str) -> None:
+        """Raise Fault unless SymPy's own methods accept the step. They earn no tick."""
         if proving.evaluated(self.lines[index]).has(sp.nan, sp.zoo):
             raise Fault("undefined")
-        found = self.findings.provisos
-        if _NO_ZERO not in found and not all(map(self._never_zero, self._denominators(index))):
-            found.add(_NO_ZERO)
-        found.update(
-            provisos.taken_for_granted(_by_definition(self.lines[index]), self._never_zero)
-        )
         if index == 0:
             return
-        for each in range(0 if index == 1 else index, index + 1):  # a counterexample comes first
-            self._refuse_hazards(each)
-        pair = self.lines[index - 1 : index + 1]
+        pair, given = self.lines[index - 1 : index + 1], self.conditions.given
+        verdicts = self._verdicts[index]
+        for reason in itertools.chain(self._hazards(index - 1), self._hazards(index)):
+            raise Fault(f"undecided: {reason}")
         processes = [node for line in pair for node in line.atoms(*PROCESSES)]
         if "unsure" in verdicts and any(node.has(*JUMPS) for node in processes):
             raise Fault("undecided: it has a jump, and could not be worked out numerically")
-        given = self.conditions.given
-        if not any(proving.follows(x, relation, pair[1], given) for x in reversed(self._equals)):
+        equals = (self.lines[earlier] for earlier in reversed(self._equals))
+        if not any(proving.believed(line, relation, pair[1], given) for line in equals):
             raise Fault(
                 "undecided: no counterexample was found, but SymPy cannot prove it. "
-                "Try a smaller step, or state a condition with given="
+                "Try a smaller step",
+                for_authors=", or state a condition with given=",
             )
-        self._equals = [*self._equals * (relation == "="), pair[1]]
         for node in sorted(processes, key=sp.default_sort_key):
             if node not in pair or "holds" not in verdicts:
                 self._check_alone(node)
-        if "holds" not in verdicts:
-            self.findings.untested.append(index + 1)
 
-    def _refuse_hazards(self, index: int) -> None:
+    def _hazards(self, index: int) -> Iterator[str]:
         line = self.lines[index]
-        for x in (x for x in notation.variables(line) if isinstance(x, sp.Indexed)):
-            raise Fault(f"undecided: {x} may be the same entry as another. Give it a symbol")
-        for base in hazards.hidden_poles(_by_definition(line), self.conditions.given):
-            raise Fault(
-                f"undecided: {base} may be 0 inside the range of an integral, so split it there"
-            )
+        for form in dict.fromkeys([line, _by_definition(line)]):
+            yield from hazards.reasons(form, self.conditions.given)
         for x in sorted(hazards.overstepped(line), key=str):
-            free = {x: sp.Symbol(x.name, real=True)}
-            where = {k.xreplace(free): v.xreplace(free) for k, v in self._as_written.items()}
-            freed = notation.written_out(self.shown[index].xreplace(free), notation.resolved(where))
+            freed = _written_out(
+                self.shown[index], self._as_written, {x: sp.Symbol(x.name, real=True)}
+            )
             if str(proving.evaluated(freed)) != str(proving.evaluated(line)):
-                raise Fault(
-                    f"undecided: it rests on what is assumed of {x}, which runs over other values "
-                    "too. Declare it with real=True only"
+                yield (
+                    f"it rests on what is assumed of {x}, which runs over other values too. "
+                    "Declare it with real=True only"
                 )
-        for part in hazards.spiked(line):
-            raise Fault(f"undecided: {part} may come near 0 again and again inside a limit")
-        for part in hazards.on_the_brink(line):
-            raise Fault(f"undecided: {part} may be too close to its jump for any precision")
-        for part in hazards.guessed(line):
-            raise Fault(f"undecided: {part} turns on how an unknown function behaves far out")
-        parts = hazards.unsolved(line, self.conditions.given)
-        for part in (x for x in parts if x.free_symbols <= set(self.conditions.symbols)):
+        for part in hazards.unsolved(line, self.conditions.given):
             with suppress(Undefined, Unsure):
-                if mp.isinf(numbers.value(self.numerical(part), self.starts[0])):
-                    raise Fault(f"undecided: SymPy takes {part} to be finite, and it may not be")
-        self.findings.provisos.update(provisos.of_unsolved(line, parts))
+                is_free = part.free_symbols <= set(self.conditions.symbols)
+                if is_free and mp.isinf(numbers.value(self.numerical(part), self.starts[0])):
+                    yield f"SymPy takes {part} to be finite, and it may not be"
 
     def _check_alone(self, process: sp.Expr) -> None:
         """Test SymPy's value for one part of a line, where the rest might hide an error in it."""
@@ -173,17 +187,13 @@ class Chain:
         plain = notation.without_subscripts(process)
         closed = proving.evaluated(plain)
         if not closed.has(plain):
-            alone, verdicts = Chain([plain, closed], {}, self.conditions.given), set()
+            alone = Chain([plain, closed], {}, self.conditions.given)
             for point in alone._points(1):
                 try:
-                    verdicts.add(alone._compare(1, "=", point))
+                    alone._compare(1, "=", point)
                 except Fault:
                     problem = f"SymPy's value for {process} is wrong{alone.at(point)}"
                     raise Fault(f"undecided: {problem}") from None
-            if "holds" not in verdicts:
-                self.findings.provisos.add(
-                    f"the value that SymPy gives ${typeset(process)}$ is right"
-                )
         self._confirmed.add(process)
 
     def value(self, index: int, point: Point, *, again: bool = False) -> Number:
@@ -217,7 +227,7 @@ class Chain:
     def _points(self, index: int) -> list[Point]:
         pair = [self._numerical_line(i) for i in range(max(index - 1, 0), index + 1)]
         signed = {new: old for old, new in self._unsigned.items()}
-        edges = [edge.xreplace(signed) for line in pair for edge in _parameter_edges(line)]
+        edges = [edge.xreplace(signed) for line in pair for edge in parameter_edges(line)]
         points = self.starts + self.conditions.edge_points(self.starts, edges, insist=True)
         if any(map(numbers.is_rough, pair)):
             is_periodic = any(line.has(sp.sin, sp.cos, sp.tan) for line in pair)
@@ -264,25 +274,6 @@ class Chain:
         gap = self.lines[index] - self.lines[index - 1]
         return bool(sp.simplify(gap.doit().subs(point)) == 0)
 
-    def _denominators(self, index: int) -> set[sp.Expr]:
-        """Those of the page as well, since writing out an abbreviation can cancel one."""
-        line = self.lines[index]
-        powers = line.atoms(sp.Pow) | self.shown[index].atoms(sp.Pow)
-        below = [x.base for x in powers if self._may_be_negative(x.exp)]
-        bases = [notation.written_out(base, self.where) for base in below]
-        bases += hazards.trigonometric_denominators(line)
-        inner = notation.variables(line, derivatives=False)
-        return {base for base in bases if base.free_symbols and not base.free_symbols & inner}
-
-    def _may_be_negative(self, exponent: sp.Expr) -> bool:
-        if exponent.is_number or exponent.is_nonnegative or exponent.free_symbols & self._running:
-            return bool(exponent.is_negative)
-        plain = notation.written_out(exponent, self.where)
-        return not proving.follows(sp.S.Zero, "<=", plain, self.conditions.given)
-
-    def _never_zero(self, expression: sp.Expr) -> bool:
-        return proving.never_zero(_by_definition(expression), self.conditions.given)
-
 
 def _violation(before: Number, relation: str, after: Number, *, rough: bool) -> Number | None:
     """The gap between two values if it goes against the relation, and otherwise None."""
@@ -299,52 +290,21 @@ def _violation(before: Number, relation: str, after: Number, *, rough: bool) -> 
         return None if (mp.re(gap) > 0) == (relation[0] == "<") else gap
 
 
-def _parameter_edges(line: sp.Expr) -> list[sp.Expr]:
-    """The line's edges, with each running variable put at the ends and the middle of its range."""
-    stops: dict[sp.Symbol, list[sp.Expr]] = {}
-    processes = sorted(line.atoms(*PROCESSES), key=sp.default_sort_key)
-    generic = [x for node in processes for x in provisos.generic_factors(node)]
-    found = [*filter(provisos.has_rational_zeros, generic), *numbers.edges(line)]
-    found += [x.args[0] + 1 for x in sorted(line.atoms(sp.factorial, sp.gamma), key=str)]
-    for node in sorted(line.atoms(*PROCESSES, sp.Subs), key=sp.default_sort_key):
-        if isinstance(node, sp.Limit):
-            ranges = [(node.args[1], node.args[2], node.args[2])]
-        elif isinstance(node, sp.Subs):
-            ranges = list(zip(node.variables, node.point, node.point, strict=True))
-        else:
-            ranges = [limits for limits in node.limits if len(limits) == 3]
-        for x, *ends in ranges:
-            finite = [end for end in ends if not end.is_infinite]
-            inside = [sum(ends) / 2] if finite[1:] else [end + s for end in finite for s in (1, -1)]
-            stops.setdefault(x, []).extend(inside + finite or [sp.S.Zero])
-            # A range of one term, one of two, and one that runs backwards.
-            found += [ends[1] - ends[0] + shift for shift in (0, -1, 2) if len(finite) == 2]
-        if node.has(sp.oo, -sp.oo, sp.Pow):
-            # Whether it converges turns on a rate of growth or on an exponent.
-            for x, *_ in ranges:
-                for power in sorted(node.atoms(sp.Pow, sp.exp), key=sp.default_sort_key):
-                    base, exponent = power.as_base_exp()
-                    found += [exponent.diff(x), base - 1, base + 1] * exponent.has(x)
-                    found += [exponent + 1, exponent] * base.has(x)
-    for x, values in stops.items():
-        found = [edge.xreplace({x: value}) for edge in found for value in values] + found
-        found = list(dict.fromkeys(found))[:200]
-    return [edge for edge in found if edge.free_symbols and not edge.has(sp.nan, sp.zoo)]
+def _written_out(line: sp.Expr, where: notation.Where, swaps: dict[sp.Symbol, sp.Symbol]) -> Any:
+    """The line without abbreviations, after some symbols have lost their assumptions."""
+    where = {short.xreplace(swaps): x.xreplace(swaps) for short, x in where.items()}
+    return notation.written_out(line.xreplace(swaps), notation.resolved(where))
 
 
 def _by_definition(expression: sp.Basic) -> Any:
     """Write out functions such as Φ, without letting SymPy work on a sum or limit inside them."""
-
-    def is_custom(node: sp.Basic) -> bool:
-        own = isinstance(node, sp.Function) and not isinstance(node, AppliedUndef)
-        return own and not type(node).__module__.startswith("sympy.")
 
     def write(call: sp.Function) -> sp.Expr:
         inner = sorted(call.atoms(*PROCESSES, sp.Subs), key=sp.default_sort_key)
         masks = {x: sp.Function(f"mask{i}")(*x.free_symbols) for i, x in enumerate(inner)}
         return call.xreplace(masks).doit().xreplace({mask: x for x, mask in masks.items()})
 
-    return expression.replace(is_custom, write)
+    return expression.replace(notation.is_custom, write)
 
 
 def _stand_in(count: int, number: int) -> sp.Lambda:
