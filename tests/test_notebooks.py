@@ -80,6 +80,11 @@ def test_chapter_has_every_part_of_the_pattern(path):
 
 
 @every_notebook
+def test_every_derivation_has_its_tick(path):
+    assert [item.doubt for item in run(path.stem).all(Derivation) if item.doubt] == []
+
+
+@every_notebook
 def test_a_wrong_step_in_any_derivation_is_caught(path):
     for derivation in run(path.stem).all(Derivation):
         before, last = derivation.steps[-2:]

@@ -208,38 +208,57 @@ def test_the_banner_names_the_points_that_were_left_out(first, second, options, 
 @pytest.mark.parametrize(
     ("first", "second", "proviso"),
     [
-        (Limit(x / (x + b**2 - 2), x, 0), 0, r"$b^{2} - 2 \ne 0$"),
-        (Limit((x - 1) / (x - 1 + sin(p)), x, 1), 0, r"$\sin{\left(p \right)} \ne 0$"),
-        (Limit(1 / (1 + t * (exp(b) - 3) ** 2), t, oo), 0, r"$e^{b} - 3 \ne 0$"),
-        (Limit(x / (x + j**2 + N**2 - 1009), x, 0), 0, r"$N^{2} + j^{2} - 1009 \ne 0$"),
+        (sp.Abs(F(x), evaluate=False), F(x), "$F$ is positive"),
+        (Derivative(g(x) ** 2, x), 2 * g(x) * Derivative(g(x), x), "$g$ is smooth"),
+        (sp.binomial(j * k + 1000, j * k + 1000), 1, r"$j k + 1000 \ge 0$"),
+        (Limit(sin(sp.pi * n, evaluate=False), n, oo), 0, "$n$ runs over whole numbers"),
+        (sp.gamma(1001 - n), sp.factorial(1000 - n), r"$1001 - n \gt 0$"),
+        (Sum(1, (k, n, 100)), 101 - n, "no sum or product runs backwards"),
+        (x**n * x ** (100 - n), x**100, "no denominator is 0"),
+    ],
+)
+def test_the_banner_says_what_was_taken_for_granted(first, second, proviso):
+    assert f"provided that {proviso}" in banner(first, "=", second)
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "doubt"),
+    [
+        (Limit(x / (x + b**2 - 2), x, 0), 0, "may divide by 0"),
+        (Limit((x - 1) / (x - 1 + sin(p)), x, 1), 0, "may divide by 0"),
+        (Limit(1 / (1 + t * (exp(b) - 3) ** 2), t, oo), 0, "has no finite value"),
+        (Limit(x / (x + j**2 + N**2 - 1009), x, 0), 0, "may divide by 0"),
         (
             Derivative(Piecewise((2, sp.Eq(x**2, 2)), (x**2, True)), x),
             Piecewise((0, sp.Eq(x**2, 2)), (2 * x, True)),
-            "no derivative is taken where cases meet",
+            "is not among the functions",
         ),
-        (sp.Abs(F(x), evaluate=False), F(x), "$F$ is smooth and positive"),
-        (Limit(sp.floor(exp(x) / 1000 - t), t, 0), sp.floor(exp(x) / 1000), r"$\left\lfloor"),
-        (sp.binomial(j * k + 1000, j * k + 1000), 1, r"$j k + 1000 \ge 0$"),
-        (Limit(sin(sp.pi * n, evaluate=False), n, oo), 0, "$n$ runs over whole numbers"),
-        (Sum(p**k / 9**k, (k, 0, oo)), Sum(p**k / 9**k, (k, 0, oo)), "each sum, integral"),
-        (Sum(1 / k / log(k), (k, 2, oo)), Sum(1 / k / log(k), (k, 2, oo)), "each sum, integral"),
+        (Limit(sp.floor(exp(x) / 1000 - t), t, 0), sp.floor(exp(x) / 1000), "is not among"),
+        (Sum(p**k / 9**k, (k, 0, oo)), Sum(p**k / 9**k, (k, 0, oo)), "has no finite value"),
+        (Sum(1 / k / log(k), (k, 2, oo)), Sum(1 / k / log(k), (k, 2, oo)), "has no finite value"),
         (
             Derivative(Integral(g(x, t), (x, 0, oo)), t),
             Integral(Derivative(g(x, t), t), (x, 0, oo)),
-            "$g$ is smooth and derivatives, limits, sums and integrals may be taken in either order",
+            "has no finite value",
         ),
-        (Integral(sin(t) / t, (t, 0, oo)), sp.pi / 2, "the value that SymPy gives"),
-        (Limit(sp.sign(x**2 - 2), x, y), sp.sign(y**2 - 2), r"$\operatorname{sign}"),
-        (Limit(sp.floor(x / 100), x, n, "-"), sp.floor(n / 100), r"$\left\lfloor"),
-        (sp.tan(x) * sp.cos(x), sin(x), "no denominator is 0"),
-        (sp.gamma(1001 - n), sp.factorial(1000 - n), "each function has a value"),
-        (Sum(1, (k, n, 100)), 101 - n, "no sum or product runs backwards"),
-        (x**n * x ** (100 - n), x**100, "no denominator is 0"),
-        (Integral(2 * x, x), x**2, "each indefinite integral has the constant"),
+        (Integral(sin(t) / t, (t, 0, oo)), sp.pi / 2, "has no finite value"),
+        (Limit(sp.sign(x**2 - 2), x, y), sp.sign(y**2 - 2), "is not among"),
+        (Limit(sp.floor(x / 100), x, n, "-"), sp.floor(n / 100), "is not among"),
+        (sp.tan(x) * sp.cos(x), sin(x), "is not among"),
+        (Integral(2 * x, x), x**2, "has no ends"),
     ],
 )
-def test_the_banner_says_what_sympy_took_for_granted(first, second, proviso):
-    assert f"provided that {proviso}" in banner(first, "=", second)
+def test_a_step_that_rests_on_sympys_word_is_shown_as_not_proved(first, second, doubt):
+    derivation = step(first, "=", second, label="exact")
+    assert doubt in derivation.doubt
+    assert derivation._repr_markdown_().startswith("? **Not proved: Demo.** No counterexample")
+    assert repr(derivation).startswith("Not proved: Demo")
+
+
+def test_one_doubtful_step_costs_the_whole_chain_its_tick():
+    lines = [sp.tan(x) * sp.cos(x), sin(x), 2 * sin(x / 2) * sp.cos(x / 2)]
+    assert build(lines, []).doubt
+    assert not build(lines[1:], []).doubt
 
 
 SIGNED = Sum((-1) ** k * k * sp.binomial(n, k), (k, 0, n))  # which is -1 at n = 1
@@ -283,6 +302,33 @@ def test_a_false_step_that_sympy_believes_gets_no_tick(first, relation, second, 
         step(first, relation, second, **options)
 
 
+def has_a_tick(*arguments, **options):
+    try:
+        return banner(*arguments, **options).startswith("✓")
+    except StepError:
+        return False
+
+
+M = sp.Symbol("M", integer=True, nonnegative=True)
+HIDDEN = 100 + n / 2  # which no k equals if n is odd
+
+
+@pytest.mark.parametrize(
+    ("first", "relation", "second", "options"),
+    cases(
+        (sp.floor(sp.erf(y)), "=", 1, {"where": {y: 30}}),
+        (Limit(log(sin(x) ** 2 + exp(-x)) / x, x, oo), "=", 0),
+        (Sum(2**-k * sp.KroneckerDelta(k, HIDDEN), (k, 0, oo)), "=", 2**-HIDDEN),
+        (sp.atan(M) ** 2, ">", 0),
+        (sp.atan((M - 1009) ** 2 + (j**2 - 49) ** 2) ** 2, ">", 0),
+        (sp.erf(y), ">=", 1, {"where": {y: 30}}),
+        (sp.Abs(sp.erf(y) - 1), "=", sp.erf(y) - 1, {"where": {y: 30}}),
+    ),
+)
+def test_a_falsehood_that_numbers_can_hardly_see_gets_no_tick(first, relation, second, options):
+    assert not has_a_tick(first, relation, second, **options)
+
+
 def test_a_parabola_is_proved_positive_only_if_it_has_no_real_root():
     rng = random.Random(0)
     for _ in range(40):
@@ -306,7 +352,7 @@ def test_a_sympy_that_breaks_or_never_finishes_leaves_the_step_undecided(monkeyp
 
     monkeypatch.setattr(steps, "PATIENCE", 1)
     for follows in (lambda *_: 1 / 0, endless):
-        monkeypatch.setattr(steps.proving, "follows", follows)
+        monkeypatch.setattr(proving, "follows", follows)
         with pytest.raises(StepError, match=r"line 2 .* undecided"):
             step(x, "=", x)
 

@@ -49,6 +49,13 @@ class Rules:
         self._given = given
         self._facts: Facts | None = None
 
+    def formula(self, line: sp.Expr) -> sp.Expr:
+        """The line in closed form. Raises Doubt if it is beyond the rules."""
+        self._facts = self._facts or self._usable_facts()
+        if line not in self._closed:
+            self._closed[line] = self._value(line, {}, self._facts)
+        return self._closed[line]
+
     @property
     def provisos(self) -> set[str]:
         """Each in words that follow "provided that"."""
@@ -62,14 +69,12 @@ class Rules:
         facts = self._facts = self._facts or self._usable_facts()
         # A denominator of the plainer line, once excused, may be what the other needs.
         pair = sorted([before, after], key=lambda x: x.has(sp.Sum, sp.Integral, sp.Limit))
-        for line in (line for line in pair if line not in self._closed):
-            self._closed[line] = self._value(line, {}, facts)
+        closed = {line: self.formula(line) for line in pair}
         if any(x.rel_op != "!=" for x in facts.assumed):
             symbols = sorted(sp.Tuple(*facts.given).free_symbols, key=str)
             if not Conditions(tuple(symbols), tuple(facts.given)).ordinary_points(1):
                 raise Doubt(after, NoRule("may have no real value"))
-        gap = self._closed[after] - self._closed[before]
-        return _case_by_case(gap, relation, facts.given, _MOST_BARS)
+        return _case_by_case(closed[after] - closed[before], relation, facts.given, _MOST_BARS)
 
     def _usable_facts(self) -> Facts:
         """Passing over a condition is safe: the step is then proved for more points."""
