@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import sympy as sp
+from sympy.core.function import AppliedUndef
 from sympy.printing.latex import LatexPrinter
 from sympy.printing.precedence import PRECEDENCE
 
 SIGNS = {"<=": r"\le", ">=": r"\ge", "<": r"\lt", ">": r"\gt", "=": "=", "==": "=", "!=": r"\ne"}
-_OPERATORS = (sp.Sum, sp.Product, sp.Limit, sp.Derivative)
+_SERIES = (sp.Sum, sp.Product)
+_OPERATORS = (*_SERIES, sp.Limit, sp.Derivative)
 
 
 class Bracket(sp.Function):  # type: ignore[misc]
@@ -30,6 +32,9 @@ class terms(sp.Function):  # type: ignore[misc]
 
     def _latex(self, printer: LatexPrinter, exp: str | None = None) -> str:
         texts = [_grouped(printer, term) for term in self.args]
+        for place, term in enumerate(self.args[:-1]):
+            if _runs_on(term, self.args[place + 1]) and not texts[place].endswith(r"\right)"):
+                texts[place] = rf"\left({texts[place]}\right)"
         text = " ".join([texts[0], *(x if x[0] == "-" else f"+ {x}" for x in texts[1:])])
         return _raised(rf"\left({text}\right)", exp) if exp else text
 
@@ -60,11 +65,22 @@ def _grouped(printer: LatexPrinter, part: sp.Expr) -> str:
     return rf"\left({text}\right)" if isinstance(part, sp.Add | terms | sp.Limit) else str(text)
 
 
+def _runs_on(term: sp.Expr, following: sp.Expr) -> bool:
+    """Whether a Σ in the term could seem to cover the next term too."""
+    parts = term.args if isinstance(term, sp.Mul | factors) else [term]
+    is_open = any(isinstance(part, _SERIES) for part in parts) and sp.denom(term) == 1
+    return is_open and not following.has(*_SERIES)
+
+
 def _raised(text: str, exponent: str | None) -> str:
     return f"{text}^{{{exponent}}}" if exponent else text
 
 
 class _Printer(LatexPrinter):  # type: ignore[misc]
+    def __init__(self, whole: sp.Expr) -> None:
+        super().__init__({"ln_notation": True, "fold_frac_powers": True})
+        self.loose = _loose_symbols(whole)
+
     def _as_ordered_terms(self, expr: sp.Expr, order: str | None = None) -> list[sp.Expr]:
         """Write y - m rather than -m + y."""
         terms = super()._as_ordered_terms(expr, order)
@@ -75,6 +91,12 @@ class _Printer(LatexPrinter):  # type: ignore[misc]
         if isinstance(expr, terms | factors) or (isinstance(expr, _OPERATORS) and not last):
             return True
         return bool(super()._needs_mul_brackets(expr, first, last))
+
+    def _print_Add(self, expr: sp.Add, order: str | None = None) -> str:
+        ordered = self._as_ordered_terms(expr, order)
+        if any(map(_runs_on, ordered, ordered[1:])):
+            return str(self._print(terms(*ordered)))
+        return str(super()._print_Add(expr, order))
 
     def _needs_add_brackets(self, expr: sp.Expr) -> bool:
         return isinstance(expr, terms | sp.Limit) or bool(super()._needs_add_brackets(expr))
@@ -96,13 +118,30 @@ class _Printer(LatexPrinter):  # type: ignore[misc]
     _print_FallingFactorial = _print_subfactorial = _print_RisingFactorial
 
     def _print_Subs(self, expr: sp.Subs) -> str:
-        body = Bracket(expr.expr) if isinstance(expr.expr, sp.Add | terms) else expr.expr
-        return str(super()._print_Subs(sp.Subs(body, expr.variables, expr.point)))
+        is_one_piece = isinstance(expr.expr, sp.Derivative | sp.Symbol | AppliedUndef | Bracket)
+        body = expr.expr if is_one_piece else Bracket(expr.expr)
+        text = super()._print_Subs(sp.Subs(body, expr.variables, expr.point))
+        # The bar has no left edge, so it could seem to act on what comes before.
+        return rf"\left({text}\right)" if self.loose & set(expr.variables) else str(text)
+
+    def _print_Determinant(self, expr: sp.Determinant) -> str:
+        """Bars round a single entry would read as an absolute value."""
+        if expr.arg.shape == (1, 1):
+            return rf"\det{self._print(expr.arg)}"
+        return str(super()._print_Determinant(expr))
+
+    def _print_Pow(self, expr: sp.Pow) -> str:
+        """An exponent on a function's name could read as an inverse or a derivative."""
+        is_call = expr.base.is_Function and not isinstance(expr.base, Bracket | terms | factors)
+        if is_call and not expr.exp.is_Atom:
+            return rf"\left({self._print(expr.base)}\right)^{{{self._print(expr.exp)}}}"
+        return str(super()._print_Pow(expr))
 
     def _print_UnevaluatedExpr(self, expr: sp.UnevaluatedExpr) -> str:
         (inside,) = expr.args
         text = self._print(inside)
-        return rf"\left({text}\right)" if inside.is_Add or text[0] == "-" else str(text)
+        is_loose = isinstance(inside, sp.Add | sp.exp | terms | factors) or text[0] == "-"
+        return rf"\left({text}\right)" if is_loose else str(text)
 
     def _print_Mul(self, expr: sp.Expr) -> str:
         if len(expr.args) == 2 and expr.args[0] == -1 and isinstance(expr.args[1], terms | factors):
@@ -118,10 +157,22 @@ class _Printer(LatexPrinter):  # type: ignore[misc]
         return str(super()._print_ExpBase(expr, exp))
 
     def _print_Sum(self, expr: sp.Sum) -> str:
+        if len(expr.limits) > 1:
+            return self._nested(r"\sum", expr)
         return str(super()._print_Sum(_fenced(expr)))
 
     def _print_Product(self, expr: sp.Product) -> str:
+        if len(expr.limits) > 1:
+            return self._nested(r"\prod", expr)
         return str(super()._print_Product(_fenced(expr)))
+
+    def _nested(self, sign: str, expr: sp.Sum | sp.Product) -> str:
+        """One sign for each range, since their order matters."""
+        *inner, last = expr.limits
+        index, low, high = map(self._print, last)
+        return (
+            f"{sign}_{{{index}={low}}}^{{{high}}} {self._print(expr.func(expr.function, *inner))}"
+        )
 
     def _print_Limit(self, expr: sp.Limit) -> str:
         return str(super()._print_Limit(_fenced(expr)))
@@ -141,7 +192,16 @@ def _fenced(operator: sp.Expr) -> sp.Expr:
     return operator.func(Bracket(body), *rest) if isinstance(body, terms) else operator
 
 
+def _loose_symbols(node: sp.Basic) -> set[sp.Symbol]:
+    """The symbols that occur anywhere without a bar that puts a value in for them."""
+    if isinstance(node, sp.Subs):
+        inside = _loose_symbols(node.expr)
+        is_nested = node.expr.has(sp.Subs)
+        return (inside if is_nested else inside - set(node.variables)) | _loose_symbols(node.point)
+    return {node} if node.is_Symbol else set().union(*map(_loose_symbols, node.args))
+
+
 def typeset(expression: sp.Expr) -> str:
-    latex = _Printer({"ln_notation": True, "fold_frac_powers": True}).doprint(expression)
+    latex = _Printer(sp.sympify(expression)).doprint(expression)
     # A bare bar would end the cell of a Markdown table.
     return str(latex).replace("|", r"\vert ")

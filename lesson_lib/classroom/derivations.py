@@ -218,6 +218,10 @@ def _exact(name: str, value: Any) -> sp.Expr:
         raise ValueError(f"{name} must hold a SymPy expression, got {value!r}")
     if expression.has(sp.Float):
         raise ValueError(f"{name} holds a float, which is not exact; write sp.Rational(1, 2)")
+    try:
+        typeset(expression)
+    except (RecursionError, ValueError):  # as SymPy's printer does for some unevaluated powers
+        raise ValueError(f"{name} cannot be typeset; write it in a plainer form") from None
     return expression
 
 

@@ -54,6 +54,8 @@ TRUE = cases(
     (Integral(x * y, (y, 0, x), (x, 0, a)), "=", a**4 / 8),
     (Integral(sp.Abs(x), (x, -1, 2)), "=", sp.Rational(5, 2)),
     (Integral(2 * x, x), "=", x**2),
+    (Integral(Derivative(x**3, x), (x, 1, 2)), "=", 7),
+    (sp.factorial(Sum(k, (k, 1, 3))), "=", 720),
     (Sum(1 / k**2, (k, 1, oo)), "=", sp.pi**2 / 6),
     (Sum((-1) ** k / k, (k, 1, oo)), "=", -log(2)),
     (Sum(1 / k, (k, 1, oo)), "=", oo),
@@ -155,6 +157,8 @@ def test_a_line_without_a_value_does_not_even_equal_itself(line):
         (g(n), n, {"where": {g(n): g(n - 1) + 1}}, "cycle"),
         (Derivative(p**2, p), 2 * p, {"where": {p: 1 - q}}, "where replaces p"),
         (1, 2, {"where": {1: 2}}, "where cannot define"),
+        (g(t), t, {"where": {g(2 * t): 2 * t}}, "where cannot define"),
+        (g(x), g(x), {"given": [g(x) > 0]}, "Declare its sign"),
         (sp.Symbol("pi"), 3, {"where": {sp.Symbol("pi"): 3}}, "gives pi a new value"),
         (Derivative(y, x), 0, {"given": [sp.Eq(y, x**2)]}, "ties the variable"),
         (sp.Symbol("x^2") - x**2, 0, {}, "a symbol and a power"),
@@ -214,7 +218,8 @@ def test_the_banner_names_the_points_that_were_left_out(first, second, options, 
         (Limit(sin(sp.pi * n, evaluate=False), n, oo), 0, "$n$ runs over whole numbers"),
         (sp.gamma(1001 - n), sp.factorial(1000 - n), r"$1001 - n \gt 0$"),
         (Sum(1, (k, n, 100)), 101 - n, "no sum or product runs backwards"),
-        (x**n * x ** (100 - n), x**100, "no denominator is 0"),
+        (x**n * x ** (100 - n), x**100, r"$x \ne 0$"),
+        (Limit(sin(t) / (t + x), t, 0) + x ** (n - 20), x ** (n - 20), r"$x \ne 0$"),
     ],
 )
 def test_the_banner_says_what_was_taken_for_granted(first, second, proviso):
@@ -253,6 +258,42 @@ def test_a_step_that_rests_on_sympys_word_is_shown_as_not_proved(first, second, 
     assert doubt in derivation.doubt
     assert derivation._repr_markdown_().startswith("? **Not proved: Demo.** No counterexample")
     assert repr(derivation).startswith("Not proved: Demo")
+
+
+@pytest.mark.parametrize(
+    ("line", "doubt"),
+    [
+        (sp.Symbol("A_1") - A[1], "reads like something else"),
+        (sp.Symbol("xy") - x * y, "reads like something else"),
+        (sp.Symbol("λ") - lam, "reads like something else"),
+        (Sum(sp.Symbol("c_k"), (k, 1, 3)), "seems to change with a running variable"),
+        (sp.Symbol(r"\sqrt{4}"), "is not a letter or a word"),
+        (sp.Symbol("\N{CYRILLIC SMALL LETTER HA}") - x, "is not a letter or a word"),
+    ],
+)
+def test_a_name_that_could_be_misread_costs_the_tick(line, doubt):
+    assert doubt in step(line, "=", line).doubt
+
+
+@pytest.mark.parametrize(
+    "name", ["cost", "mubar", "sigma_L", "C_FF", "x'", "E[X]", "λ", r"\hat{p}"]
+)
+def test_an_ordinary_name_does_not(name):
+    assert not step(sp.Symbol(name) + x, "=", sp.Symbol(name) + x).doubt
+
+
+@pytest.mark.parametrize(
+    ("line", "look"),
+    [
+        (Sum(1, (k, 1, 3), (j, 1, k)), r"\sum_{j=1}^{k} \sum_{k=1}^{3} 1"),
+        (terms(Sum(k, (k, 1, 3)), 1), r"\left(\sum_{k=1}^{3} k\right) + 1"),
+        (x * sp.Subs(x, x, 1), r"x \left(\left. x"),
+        (sp.Determinant(sp.Matrix([[x]])), r"\det"),
+        (Phi(x) ** terms(-1), r"\left(\Phi{\left(x \right)}\right)^{-1}"),
+    ],
+)
+def test_a_line_is_typeset_so_that_it_has_one_reading(line, look):
+    assert look in banner(line, "=", line)
 
 
 def test_one_doubtful_step_costs_the_whole_chain_its_tick():

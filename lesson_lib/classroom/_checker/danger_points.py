@@ -10,11 +10,13 @@ from lesson_lib.classroom._checker.numbers import PROCESSES
 
 def parameter_edges(line: sp.Expr) -> list[sp.Expr]:
     """The line's edges, with each running variable put at the ends and the middle of its range."""
+    line = line.replace(lambda node: isinstance(node, sp.Derivative), lambda node: node.expr)
     stops: dict[sp.Symbol, list[sp.Expr]] = {}
     processes = sorted(line.atoms(*PROCESSES), key=sp.default_sort_key)
     generic = [x for node in processes for x in _generic_factors(node)]
     found = [*filter(_has_rational_zeros, generic), *numbers.edges(line)]
     found += [x.args[0] + 1 for x in sorted(line.atoms(sp.factorial, sp.gamma), key=str)]
+    found = [edge for edge in found if not edge.has(*PROCESSES)]
     for node in sorted(line.atoms(*PROCESSES, sp.Subs), key=sp.default_sort_key):
         if isinstance(node, sp.Limit):
             ranges = [(node.args[1], node.args[2], node.args[2])]

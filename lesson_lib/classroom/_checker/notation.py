@@ -31,8 +31,7 @@ def parameters(short: sp.Expr) -> set[sp.Symbol]:
     return set(short.args) if isinstance(short, AppliedUndef) else set()
 
 
-def resolved(where: Where) -> Where:
-    """The same abbreviations, with none left inside the meaning of another."""
+def refuse_malformed(where: Where) -> None:
     for short in where:
         names = list(short.args) if isinstance(short, AppliedUndef) else []
         if not short.free_symbols or len({x for x in names if x.is_Symbol}) < len(names):
@@ -41,6 +40,10 @@ def resolved(where: Where) -> Where:
             raise ValueError(f"where gives {short} a new value; rename it")
     if len({_head(short) for short in where}) < len(where):
         raise ValueError("where defines one function twice")
+
+
+def resolved(where: Where) -> Where:
+    """The same abbreviations, with none left inside the meaning of another."""
     uses = {
         short: [x for x in where if meaning.has(_head(x)) and x not in parameters(short)]
         for short, meaning in where.items()

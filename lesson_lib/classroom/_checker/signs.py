@@ -74,7 +74,7 @@ def _of_power(base: sp.Expr, exponent: sp.Expr) -> str:
     if exponent.is_Integer and exponent % 2:
         return sign
     if exponent.is_even and _is_real(base):
-        return "+" if sign == "-" else "0+"
+        return "+" if sign == "-" or (base.is_Symbol and base.is_nonzero) else "0+"
     return "0+" if sign == "0+" and _is_real(exponent) else ""
 
 

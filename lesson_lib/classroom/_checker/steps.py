@@ -12,7 +12,7 @@ import sympy as sp
 from mpmath import mp
 from sympy.core.function import AppliedUndef
 
-from lesson_lib.classroom._checker import hazards, notation, numbers, proving
+from lesson_lib.classroom._checker import hazards, names, notation, numbers, proving
 from lesson_lib.classroom._checker.calculus import DIGITS, Diverges, Number, Undefined, Unsure
 from lesson_lib.classroom._checker.conditions import Conditions
 from lesson_lib.classroom._checker.danger_points import parameter_edges
@@ -45,6 +45,7 @@ class Chain:
     def __init__(
         self, lines: Sequence[sp.Expr], where: notation.Where, given: Sequence[sp.Rel]
     ) -> None:
+        notation.refuse_malformed(where)
         notation.refuse_lookalikes([*lines, *given], where)
         self.where = notation.resolved(where)
         self.shown, self._as_written = lines, where
@@ -54,6 +55,11 @@ class Chain:
             raise ValueError(f"given holds {given[relations.index(sp.false)]}, which is never true")
         relations = [_by_definition(relation) for relation in relations if relation != sp.true]
 
+        for unknown in (x for r in relations for x in r.atoms(AppliedUndef, sp.Indexed)):
+            raise ValueError(
+                f"given holds {unknown}, which is unknown, so the chain cannot be tested. Declare "
+                'its sign instead, as in sp.Function("f", positive=True)'
+            )
         moving = set().union(*map(notation.variables, self.lines))
         for equation in (x for x in relations if isinstance(x, sp.Eq) and x.free_symbols & moving):
             raise ValueError(
@@ -90,7 +96,8 @@ class Chain:
         self._forms: list[sp.Expr] = []
         self._values: dict[Any, Any] = {}
         self.stand_ins: dict[Any, sp.Lambda] = {}
-        self.findings = Findings()
+        on_show = [*lines, *given, *self.meanings, *self.meanings.values()]
+        self.findings = Findings(doubt=next(names.misleading(on_show), ""))
 
     def numerical(self, expression: sp.Expr) -> sp.Expr:
         """An expression of the page, written out to be evaluated at numbers."""

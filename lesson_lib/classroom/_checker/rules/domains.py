@@ -26,8 +26,12 @@ def applied(function: Any, args: Sequence[sp.Expr], facts: Facts, *, page: bool 
     if function is sp.binomial and args[1].is_Integer and 0 <= args[1] < 50:
         return sp.Mul(*((args[0] - j) / (j + 1) for j in range(args[1])))
     for expression, sign in _needs(function, args, facts):
+        known = len(facts.assumed)
         if not (facts.holds(expression, sign) or (page and facts.assume(expression, sign))):
             raise NoRule(_PROBLEMS[sign])
+        # In x^(n - 20) the x need not be a denominator, so the banner must name it.
+        if sign == "!=" and facts.assumed[known:] and facts.holds(-args[1], ">"):
+            facts.denominators.update(facts.assumed[known:])
     constants.refuse_fragile_call(function, args)
     return _absolute(args[0], facts) if function is sp.Abs else function(*args)
 

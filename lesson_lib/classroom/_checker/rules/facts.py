@@ -28,6 +28,9 @@ class Facts:
         self._given = tuple(given)
         self.variables: frozenset[sp.Dummy] = frozenset()
         self.assumed: list[sp.Rel] = []
+        self.denominators: set[sp.Rel] = (
+            set()
+        )  # what is assumed only because the page divides by it
 
     @property
     def given(self) -> list[sp.Rel]:
@@ -65,6 +68,7 @@ class Inner(Facts):
     def __init__(self, outer: Facts, x: sp.Dummy) -> None:
         self.outer, self.x = outer, x
         self._given, self.assumed = outer._given, outer.assumed
+        self.denominators = outer.denominators
         self.variables = outer.variables | {x}
 
     def holds(self, expression: sp.Expr, sign: str) -> bool:

@@ -59,9 +59,10 @@ class Rules:
     @property
     def provisos(self) -> set[str]:
         """Each in words that follow "provided that"."""
+        facts = self._facts or Facts([])
         return self._provisos | {
-            NO_ZERO if x.rel_op == "!=" else f"${typeset(x.lhs)} {SIGNS[x.rel_op]} 0$"
-            for x in (self._facts.assumed if self._facts else [])
+            NO_ZERO if x in facts.denominators else f"${typeset(x.lhs)} {SIGNS[x.rel_op]} 0$"
+            for x in facts.assumed
         }
 
     def follows(self, before: sp.Expr, relation: str, after: sp.Expr) -> bool:
@@ -84,7 +85,7 @@ class Rules:
                 facts = Facts(usable)
                 sides = [self._value(side, {}, facts) for side in relation.args]
                 # Where a condition holds, its own denominators are not 0.
-                if all(x.rel_op == "!=" for x in facts.assumed):
+                if facts.denominators.issuperset(facts.assumed):
                     usable += _opened(relation.func(*sides, evaluate=False))
         return Facts(usable)
 
