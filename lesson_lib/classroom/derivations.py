@@ -57,6 +57,7 @@ class Derivation:
     model: tuple[str, Model] | None = None
     premise: str = "assumption"
     doubt: str = field(init=False, compare=False)
+    _doubted: int = field(init=False, compare=False)
     _last: sp.Expr = field(init=False, compare=False)
     _banner: str = field(init=False, compare=False)
 
@@ -81,6 +82,7 @@ class Derivation:
                 with self._blaming(proved):
                     chain.prove(proved, step.relation)
         object.__setattr__(self, "doubt", chain.findings.doubt)
+        object.__setattr__(self, "_doubted", chain.findings.doubted)
         object.__setattr__(self, "_last", chain.lines[-1])
         object.__setattr__(self, "_banner", self._describe(chain, status))
 

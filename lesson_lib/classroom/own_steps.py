@@ -65,8 +65,8 @@ def check_derivation(
     except ValueError as error:
         raise CheckFailed(str(error), hint) from None
     if derivation.doubt:
-        problem = f"No line was found to be false, but {derivation.doubt}. Try plainer steps."
-        raise CheckFailed(problem, hint)
+        problem = f"Line {derivation._doubted} may be true, but the machine cannot prove it."
+        raise CheckFailed(f"{problem} Try plainer steps, with the question's own functions.", hint)
     if not reached(last := lines[-1][1]):
         problem = f"Every step holds, but the last line must {wanted}. Yours is {brief(last)}."
         raise CheckFailed(problem, hint)

@@ -50,7 +50,7 @@ def test_any_valid_route_passes_and_is_shown(answer, capsys):
         ([FIRST, p + p**2, SQUARE], r"line 2 is false at p = .*: line 1 is .*, and line 2 is"),
         ([p - p**2, p, SQUARE], "line 3 is false"),
         ([(p, "my own start"), p], r'line 2 \("my own start"\) is false'),
-        ([FIRST, FIRST * sp.tan(p) * sp.cot(p), SQUARE], "No line was found to be false, but"),
+        ([FIRST, FIRST * sp.tan(p) * sp.cot(p), SQUARE], "Line 2 may be true, but"),
         ([FIRST, ("<=", p)], "Line 2 uses <=, but this question needs ="),
         ([FIRST, p * sp.Symbol("q")], "Line 2 cannot be read. Your expression contains q"),
         ([FIRST, ..., SQUARE], "Line 2 cannot be read. It is still a placeholder"),

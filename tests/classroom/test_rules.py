@@ -35,6 +35,8 @@ BINOMIAL = binomial(n, k) * p**k * (1 - p) ** (n - k)
         (Sum(k * BINOMIAL, (k, 0, n)), n * p),
         (Sum(k * p * (1 - p) ** (k - 1), (k, 1, oo)), 1 / p),
         (Sum(p**k, (k, 0, n)), (1 - p ** (n + 1)) / (1 - p)),
+        (Sum(p**k, (k, 0, n)).doit(), (1 - p ** (n + 1)) / (1 - p)),
+        (Sum(p**k, (k, 0, oo)).doit(), 1 / (1 - p)),
         (Sum(1 / (k * (k + 1)), (k, 1, oo)), 1),
         (Integral(t**a * exp(-lam * t), (t, 0, oo)), sp.gamma(a + 1) / lam ** (a + 1)),
         (Integral(sp.Max(t - a, 0) * lam * exp(-lam * t), (t, 0, oo)), exp(-lam * a) / lam),

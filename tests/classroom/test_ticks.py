@@ -236,7 +236,7 @@ def test_the_banner_says_what_was_taken_for_granted(first, second, proviso):
         (
             Derivative(Piecewise((2, sp.Eq(x**2, 2)), (x**2, True)), x),
             Piecewise((0, sp.Eq(x**2, 2)), (2 * x, True)),
-            "is not among the functions",
+            "has cases that the conditions do not settle",
         ),
         (Limit(sp.floor(exp(x) / 1000 - t), t, 0), sp.floor(exp(x) / 1000), "is not among"),
         (Sum(p**k / 9**k, (k, 0, oo)), Sum(p**k / 9**k, (k, 0, oo)), "has no finite value"),

@@ -58,6 +58,7 @@ OTHER_FORMS = {
     ],
     "ch07-warm-line": [
         "steps = [(c * n - c * (z - z ** (n + 1)) / (1 - z)) / (1 - beta)]",
+        "steps = [first_line.doit(), c / (1 - beta) * (n - z * (1 - z**n) / (1 - z))]",
         (
             "scale = c / (1 - beta)\n"
             "steps = [factors(scale, n + 1 - sp.Sum(z**k, (k, 0, n))),\n"

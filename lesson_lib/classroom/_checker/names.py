@@ -27,7 +27,7 @@ def misleading(expressions: Sequence[sp.Basic]) -> Iterator[str]:
     functions = {sp.Symbol(call.name) for call in parts if isinstance(call, AppliedUndef)}
     formulas = {_look(x) for x in parts if isinstance(x, sp.Indexed | sp.Function | sp.Mul)}
     running = {_look(x) for whole in expressions for x in variables(whole)}
-    looks = [_look(x) for x in symbols]
+    looks = list({x.name: _look(x) for x in symbols}.values())
     for x in sorted(symbols | functions, key=sp.srepr):
         look, name = _look(x), f"the name ${typeset(x)}$"
         if not (match := _PLAIN.fullmatch(look)):

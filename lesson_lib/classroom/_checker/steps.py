@@ -37,6 +37,7 @@ class Findings:
 
     provisos: set[str] = field(default_factory=set)
     doubt: str = ""  # why it has earned no tick
+    doubted: int = 1  # the number of the first line that has not
 
 
 class Chain:
@@ -129,7 +130,8 @@ class Chain:
         elif "holds" not in self._verdicts[index]:
             doubt = f"no numerical test could confirm line {index + 1}"
         if index:
-            self.findings.doubt = self.findings.doubt or doubt
+            if doubt and not self.findings.doubt:
+                self.findings.doubt, self.findings.doubted = doubt, index + 1
             self.findings.provisos |= self._rules.provisos
             self._equals = [*self._equals * (relation == "="), index]
 

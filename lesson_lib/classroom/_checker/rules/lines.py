@@ -103,12 +103,30 @@ class Rules:
             if isinstance(node, sp.Determinant) and isinstance(node.arg, sp.MatrixBase):
                 entries = node.arg.applyfunc(lambda x: self._value(x, values, facts))
                 return entries.det(method="berkowitz")
+            if isinstance(node, sp.Piecewise):
+                cases = (x for x, condition in node.args if self._is_met(condition, values, facts))
+                return self._value(next(cases, sp.nan), values, facts)
             if rule := _PROCESSES.get(type(node)):
                 return regular(rule(self, node, values, facts), facts)
             parts = node.indices if isinstance(node, sp.Indexed) else node.args
             if not (isinstance(node, sp.Indexed) or all(isinstance(x, sp.Expr) for x in parts)):
                 raise NoRule(UNKNOWN)
             return self._call(node, [self._value(x, values, facts) for x in parts], values, facts)
+
+    def _is_met(self, condition: sp.Basic, values: Values, facts: Facts) -> bool:
+        """The truth of a case's condition, if it is the same wherever the facts hold."""
+        if isinstance(condition, sp.And):
+            return all(self._is_met(part, values, facts) for part in condition.args)
+        if condition is sp.true:
+            return True
+        if isinstance(condition, sp.Rel):
+            gap = self._value(condition.lhs, values, facts)
+            gap -= self._value(condition.rhs, values, facts)
+            for relation, truth in ((condition.rel_op, True), (condition.negated.rel_op, False)):
+                side = -gap if "<" in relation else gap
+                if relation != "==" and facts.holds(side, relation.replace("<", ">")):
+                    return truth
+        raise NoRule("has cases that the conditions do not settle")
 
     def _call(self, node: sp.Expr, args: list[sp.Expr], values: Values, facts: Facts) -> sp.Expr:
         function = node.func
