@@ -43,6 +43,7 @@ BINOMIAL = binomial(n, k) * p**k * (1 - p) ** (n - k)
         (Integral((x - b) * phi(x), (x, b, oo)), phi(b) - b * (1 - Phi(b))),
         (Integral(sp.Abs(x - p), (x, 0, 1)), (p**2 + (1 - p) ** 2) / 2),
         (Limit((1 - lam / n) ** n, n, oo), exp(-lam)),
+        (Limit(a * Integral((1 + t) ** (-1 - a), (t, 0, x)), x, oo), 1),
         (Limit(n * p**n, n, oo), 0),
         (Limit((exp(a * x) - 1) / x, x, 0, "+-"), a),
         (Derivative(Phi(x / a), x), phi(x / a) / a),

@@ -268,6 +268,11 @@ def _in_floats(body: sp.Expr, x: sp.Symbol) -> tuple[list[str], Callable[..., fl
 
 def _limit(node: sp.Limit, values: Values) -> Number:
     body, x, target, sides = node.args
+    scale, part = body.as_independent(x, as_Add=False)
+    if target == sp.oo and isinstance(part, sp.Integral) and part.limits[-1][2:] == (x,):
+        endless = sp.Integral(*part.args[:-1], (*part.limits[-1][:2], target))
+        if not (endless.has(x) or x.is_integer):  # then this is what the limit means
+            return _recipe(scale * endless)(values)
     return calculus.limit(
         _along(body, x, values),
         lambda: _recipe(target)(values),
