@@ -46,6 +46,10 @@ BINOMIAL = binomial(n, k) * p**k * (1 - p) ** (n - k)
         (Limit(a * Integral((1 + t) ** (-1 - a), (t, 0, x)), x, oo), 1),
         (Limit(n * p**n, n, oo), 0),
         (Limit((exp(a * x) - 1) / x, x, 0, "+-"), a),
+        (
+            sp.Determinant(sp.Matrix([[x, 1, 1, 2], [1, x, 1, 3], [1, 1, x, 4], [0, 0, 0, 1]])),
+            (x - 1) ** 2 * (x + 2),
+        ),
         (Derivative(Phi(x / a), x), phi(x / a) / a),
     ],
     ids=lambda line: str(line)[:50],

@@ -309,7 +309,11 @@ def _substitution(node: sp.Subs, values: Values) -> Number:
 def _determinant(node: sp.Determinant, values: Values) -> Number:
     if not isinstance(node.arg, sp.MatrixBase):
         raise Unsure
-    return mp.det(mp.matrix([[_recipe(x)(values) for x in row] for row in node.arg.tolist()]))
+    matrix = mp.matrix([[_recipe(x)(values) for x in row] for row in node.arg.tolist()])
+    try:
+        return mp.det(matrix)
+    except TypeError:  # which mpmath raises if a column has no pivot
+        return mp.zero
 
 
 def _roots(edge: sp.Expr, x: sp.Symbol, values: Values, low: Number, high: Number) -> list[Number]:

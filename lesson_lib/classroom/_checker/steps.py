@@ -149,7 +149,8 @@ class Chain:
     def _ask_sympy(self, index: int, relation: str) -> None:
         """Raise Fault unless SymPy's own methods accept the step. They earn no tick."""
         if proving.evaluated(self.lines[index]).has(sp.nan, sp.zoo):
-            raise Fault("undefined")
+            has_value = "holds" in self._verdicts[index]
+            raise Fault("undecided: SymPy finds no value for it" if has_value else "undefined")
         if index == 0:
             return
         pair, given = self.lines[index - 1 : index + 1], self.conditions.given
