@@ -245,12 +245,17 @@ def _covers(case: Case, given: Sequence[sp.Rel]) -> Iterator[Cover]:
         return
     relation, *rest = given
     gap = _in_case(relation.lhs - relation.rhs, case).doit()
-    splits = list(_splits(-gap if "<" in relation.rel_op else gap, relation.rel_op))
+    splits = _known_splits(-gap if "<" in relation.rel_op else gap, relation.rel_op)
     # Passing over a relation is safe: the step is then proved for more points than was asked.
     for split in splits or [[()]]:
         options = [itertools.islice(_covers(case + more, rest), _MOST_COVERS) for more in split]
         for chosen in itertools.product(*options):
             yield [each for cover in chosen for each in cover]
+
+
+@lru_cache(maxsize=1024)
+def _known_splits(gap: sp.Expr, relation: str) -> list[Cover]:
+    return list(_splits(gap, relation))
 
 
 def _splits(gap: sp.Expr, relation: str) -> Iterator[Cover]:
