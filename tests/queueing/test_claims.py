@@ -514,6 +514,8 @@ def test_traffic_and_doubt_in_the_department():
 
     usual, crowded = saving(50, 2, [0, 1, 2, 3]), saving(100, 2, [0, 1, 2, 3])
     assert [usual[0], crowded[0], usual[1], crowded[1]] == pytest.approx([86, 284, 24, 17], abs=0.5)
+    assert crowded[1] < saving(75, 2, [0, 1, 2, 3])[1] < usual[1]
+    assert saving(50, 2, "minimin") == saving(50, 2, [0, 2, 1, 3])
     shares = [saving(50, stray, [0, 2, 1, 3])[1] for stray in (0.5, 1, 2)]
     assert shares == pytest.approx([0, 2, 12], abs=0.5)
 
