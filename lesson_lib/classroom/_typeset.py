@@ -124,6 +124,12 @@ class _Printer(LatexPrinter):  # type: ignore[misc]
         # The bar has no left edge, so it could seem to act on what comes before.
         return rf"\left({text}\right)" if self.loose & set(expr.variables) else str(text)
 
+    def parenthesize(self, item: sp.Expr, level: int, *flags: bool, **options: bool) -> str:
+        """An exponent after the bar would read as an upper end."""
+        if isinstance(item, sp.Subs) and level >= PRECEDENCE["Pow"]:
+            return rf"\left({self._print(item)}\right)"
+        return str(super().parenthesize(item, level, *flags, **options))
+
     def _print_Determinant(self, expr: sp.Determinant) -> str:
         """Bars round a single entry would read as an absolute value."""
         if expr.arg.shape == (1, 1):
@@ -140,7 +146,7 @@ class _Printer(LatexPrinter):  # type: ignore[misc]
     def _print_UnevaluatedExpr(self, expr: sp.UnevaluatedExpr) -> str:
         (inside,) = expr.args
         text = self._print(inside)
-        is_loose = isinstance(inside, sp.Add | sp.exp | terms | factors) or text[0] == "-"
+        is_loose = isinstance(inside, sp.Add | sp.exp | sp.Subs | terms | factors) or text[0] == "-"
         return rf"\left({text}\right)" if is_loose else str(text)
 
     def _print_Mul(self, expr: sp.Expr) -> str:

@@ -267,6 +267,11 @@ def test_a_step_that_rests_on_sympys_word_is_shown_as_not_proved(first, second, 
         (sp.Symbol("xy") - x * y, "reads like something else"),
         (sp.Symbol("λ") - lam, "reads like something else"),
         (Sum(sp.Symbol("c_k"), (k, 1, 3)), "seems to change with a running variable"),
+        (sp.Function("Gamma")(p) - sp.gamma(p), "reads like another function"),
+        (sp.Function("max")(x, y) - sp.Max(x, y), "reads like another function"),
+        (sp.Function("gamma")(p, q) - sp.lowergamma(p, q), "reads like another function"),
+        (sp.Function("erf")(x), "reads like another function"),
+        (sp.Function("g'")(x) - g(x), "reads like another function"),
         (sp.Symbol(r"\sqrt{4}"), "is not a letter or a word"),
         (sp.Symbol("\N{CYRILLIC SMALL LETTER HA}") - x, "is not a letter or a word"),
     ],
@@ -288,12 +293,20 @@ def test_an_ordinary_name_does_not(name):
         (Sum(1, (k, 1, 3), (j, 1, k)), r"\sum_{j=1}^{k} \sum_{k=1}^{3} 1"),
         (terms(Sum(k, (k, 1, 3)), 1), r"\left(\sum_{k=1}^{3} k\right) + 1"),
         (x * sp.Subs(x, x, 1), r"x \left(\left. x"),
+        (sp.Subs(x**2, x, 1) ** 3, r"x=1 }}\right)^{3}"),
+        (sp.factorial(sp.Subs(x**2, x, 1)), r"x=1 }}\right)!"),
         (sp.Determinant(sp.Matrix([[x]])), r"\det"),
         (Phi(x) ** terms(-1), r"\left(\Phi{\left(x \right)}\right)^{-1}"),
     ],
 )
 def test_a_line_is_typeset_so_that_it_has_one_reading(line, look):
     assert look in banner(line, "=", line)
+
+
+def test_an_integral_that_barely_converges_is_not_called_infinite():
+    small = b**3 - 7 * b + 1
+    with pytest.raises(StepError, match="no counterexample was found"):
+        step(Integral(x ** (-1 - small**2), (x, 1, oo)), "=", 1 / small**2)
 
 
 def test_one_doubtful_step_costs_the_whole_chain_its_tick():

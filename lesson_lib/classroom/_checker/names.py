@@ -6,10 +6,10 @@ from collections.abc import Iterator, Sequence
 
 import sympy as sp
 from sympy.core.alphabets import greeks
-from sympy.core.function import AppliedUndef
+from sympy.core.function import Application, AppliedUndef
 
 from lesson_lib.classroom._checker.notation import variables
-from lesson_lib.classroom._typeset import typeset
+from lesson_lib.classroom._typeset import factors, terms, typeset
 
 _GREEK = rf"\\(?:var)?(?i:{'|'.join(greeks)}|ell)"
 _LETTER = rf"(?:{_GREEK}|[A-Za-z])"
@@ -17,6 +17,9 @@ _ACCENT = r"\\(?:bar|hat|tilde|overline|widehat|widetilde|mathbb|mathcal|mathbf)
 _LABEL = rf"(?:{_LETTER}|[0-9,])+"
 _STEM = rf"{_ACCENT}{_LETTER}|{_LETTER}+"
 _PLAIN = re.compile(rf"({_STEM})((?:_{_LABEL})?(?:'+|\^\*)?(?:\[{_LABEL}\]|\({_LABEL}\))?)")
+
+_STANDARD = {r"\Gamma", "erf", "erfc", "max", "min", "det"}
+_NAMELESS = (AppliedUndef, terms, factors, sp.factorial)  # which print no standard name first
 
 
 def misleading(expressions: Sequence[sp.Basic]) -> Iterator[str]:
@@ -28,6 +31,11 @@ def misleading(expressions: Sequence[sp.Basic]) -> Iterator[str]:
     formulas = {_look(x) for x in parts if isinstance(x, sp.Indexed | sp.Function | sp.Mul)}
     running = {_look(x) for whole in expressions for x in variables(whole)}
     looks = list({x.name: _look(x) for x in symbols}.values())
+    calls = (x for x in parts if isinstance(x, Application) and not isinstance(x, _NAMELESS))
+    taken = _STANDARD | {_look(call).partition("(")[0] for call in calls}
+    taken |= {_look(x) + "'" * order for x in functions for order in (1, 2, 3)}
+    for x in sorted((x for x in functions if _look(x) in taken), key=str):
+        yield f"the name ${typeset(x)}$ reads like another function"
     for x in sorted(symbols | functions, key=sp.srepr):
         look, name = _look(x), f"the name ${typeset(x)}$"
         if not (match := _PLAIN.fullmatch(look)):

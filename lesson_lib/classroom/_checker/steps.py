@@ -265,6 +265,8 @@ class Chain:
             return "undefined"
         except Unsure:
             return "unsure"
+        if mp.isinf(gap) and 1e12 < min(abs(before), abs(after)) < mp.inf:
+            return "unsure"  # so close to diverging that numbers cannot tell
         if gap == again == 0 and not self._exactly_equal(index, point):
             return "unsure"
         if gap != again and not abs(gap - again) <= 1e-4 * abs(again) < mp.inf:
