@@ -222,7 +222,7 @@ def _exact(name: str, value: Any) -> sp.Expr:
         raise ValueError(f"{name} holds a float, which is not exact; write sp.Rational(1, 2)")
     try:
         typeset(expression)
-    except (RecursionError, ValueError):  # as SymPy's printer does for some unevaluated powers
+    except (ArithmeticError, RecursionError, ValueError):  # SymPy's printer evaluates constants
         raise ValueError(f"{name} cannot be typeset; write it in a plainer form") from None
     return expression
 

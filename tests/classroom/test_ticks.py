@@ -165,6 +165,7 @@ def test_a_line_without_a_value_does_not_even_equal_itself(line):
         (y * sp.Symbol("x+1"), 0, {}, "prints like a formula"),
         (sp.bell(n), sp.bernoulli(n + 1), {}, "both print as B"),
         (sp.Function("sin")(x), 0, {}, "prints like the standard one"),
+        (1 + Sum(1 / (k - 377) - 1 / (k - 376), (k, 1, oo)) / 10**30, 1, {}, "cannot be typeset"),
         (x, 7, {"given": [x > 1, x < 0]}, "no rational numbers"),
         (p, 7, {"given": [p < 0]}, "make false"),
         (p, 1, {"given": [p == 1]}, "SymPy relations"),
@@ -364,6 +365,7 @@ def has_a_tick(*arguments, **options):
 
 
 M = sp.Symbol("M", integer=True, nonnegative=True)
+U = sp.Symbol("U", nonnegative=True)
 HIDDEN = 100 + n / 2  # which no k equals if n is odd
 
 
@@ -374,6 +376,9 @@ HIDDEN = 100 + n / 2  # which no k equals if n is odd
         (Limit(log(sin(x) ** 2 + exp(-x)) / x, x, oo), "=", 0),
         (Sum(2**-k * sp.KroneckerDelta(k, HIDDEN), (k, 0, oo)), "=", 2**-HIDDEN),
         (sp.atan(M) ** 2, ">", 0),
+        (U**M, ">", 0),
+        (exp(-U) * U**M / sp.factorial(M), ">", 0),
+        (1 + U**M / 10**30, ">", 1),
         (sp.atan((M - 1009) ** 2 + (j**2 - 49) ** 2) ** 2, ">", 0),
         (sp.erf(y), ">=", 1, {"where": {y: 30}}),
         (sp.Abs(sp.erf(y) - 1), "=", sp.erf(y) - 1, {"where": {y: 30}}),

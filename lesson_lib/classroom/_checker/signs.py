@@ -103,7 +103,9 @@ def _is_real(node: sp.Expr) -> bool:
     """Whether it is real wherever it has a value."""
     if node.is_Atom or isinstance(node, AppliedUndef):
         return bool(node.is_real)
-    if isinstance(node, sp.log) or (node.is_Pow and not node.exp.is_integer):
+    if isinstance(node, sp.log):  # not at 0, where exp(n·log u) may stand for u^n
+        return plain_sign(node.args[0]) == "+"
+    if node.is_Pow and not node.exp.is_integer:
         return "+" in plain_sign(node.args[0]) and all(map(_is_real, node.args))
     known = (sp.Add, sp.Mul, sp.Pow, sp.Abs, sp.sin, sp.cos, sp.factorial, sp.binomial, sp.gamma)
     if isinstance(node, (*known, *_ODD, *_POSITIVE)):
